@@ -1,0 +1,14 @@
+"""Describe a queueing system once, then ask it anything.
+
+>>> import qtlib as qt
+>>> able = qt.mg1(arrival_rate=1 / 30, service=qt.General(mean=24, sd=20))
+>>> round(qt.solve(able).Lq, 3)
+2.711
+
+Each name is loaded when first used, so importing the package costs almost nothing.
+`__init__.pyi` lists the public names and where each lives.
+"""
+
+import lazy_loader as _lazy_loader
+
+__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)

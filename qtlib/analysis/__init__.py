@@ -1,0 +1,1 @@
+"""Exact numbers, one file per method. Internal: import its public names from `qtlib`."""

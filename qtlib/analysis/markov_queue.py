@@ -1,0 +1,89 @@
+"""Queues with exponential times, each a birth-death process with its own rates.
+
+λₙ = λ, times N − n with a population, times the chance of joining; 0 at capacity
+μₙ = min(n, c)·μ, plus (n − c)·θ if those waiting give up at rate θ
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from qtlib.analysis import birth_death, markov_waits
+from qtlib.analysis.birth_death import Chain, SteadyState
+from qtlib.analysis.open_ended import follow
+from qtlib.analysis.solution import TRY_SIMULATION, Solution, why_no_busy_period
+from qtlib.model.arrivals import is_exponential, rate_of
+from qtlib.model.kinds import Model
+from qtlib.model.queue import Queue, joining_probability, rates_of, sets_only
+
+
+def applies(model: Model) -> bool:
+    return (
+        isinstance(model, Queue)
+        and sets_only(
+            model, "servers", "capacity", "population", "discipline", "balking", "patience"
+        )
+        and is_exponential(model.arrivals)
+        and is_exponential(model.service)
+        and (model.patience is None or is_exponential(model.patience))
+    )
+
+
+class Rates:
+    """The rates of a queue in state n, for one n or an array."""
+
+    def __init__(self, queue: Queue) -> None:
+        self.queue = queue
+        self.lam, self.mu = rates_of(queue)
+        self.theta = rate_of(queue.patience) if queue.patience else 0.0
+        self.last = min(queue.capacity, queue.population)
+
+    def offered(self, n: Any) -> Any:
+        """The rate of arrivals, counting those who will not join."""
+        return self.lam * (self.queue.population - n if self.queue.population < math.inf else 1)
+
+    def birth(self, n: int) -> float:
+        return self.offered(n) * joining_probability(self.queue, n) if n < self.last else 0.0
+
+    def death(self, n: int) -> float:
+        serving = min(n, self.queue.servers)
+        return serving * self.mu + (n - serving) * self.theta
+
+    def chain(self) -> Chain:
+        if self.queue.balking or (self.last == math.inf and self.theta):
+            return follow(self.birth, self.death)
+        # Without a last state, the rates stop changing once every server is busy.
+        n = np.arange((self.last if self.last < math.inf else self.queue.servers) + 1)
+        serving = np.minimum(n, self.queue.servers)
+        return Chain(
+            self.offered(n) * (n < self.last), serving * self.mu + (n - serving) * self.theta
+        )
+
+
+def solve(queue: Queue) -> Solution:
+    rates = Rates(queue)
+    steady = SteadyState(rates.chain())
+    found = birth_death.measures(steady, queue.servers)
+
+    offered = rates.offered(steady.states) * np.ones_like(steady.states)
+    refused = offered - steady.chain.births
+    if steady.states[-1] < rates.last and rates.birth(int(steady.states[-1])) > 0:
+        refused[-1] = 0  # where the sum was stopped, which is not a wall
+    arriving = steady.average(offered)
+    found["loss_rate"] = steady.average(refused)
+    found["p_block"] = found["loss_rate"] / arriving
+    found["p_abandon"] = rates.theta * found["Lq"] / arriving
+    if rates.theta:
+        found["throughput"] = rates.mu * found["busy_servers"]
+    if queue.discipline == "FCFS":
+        found |= markov_waits.measures(steady, queue.servers, rates.mu, rates.theta, arriving)
+    return Solution(
+        queue,
+        "exact, from the birth-death balance equations",
+        found,
+        why_not=why_no_busy_period(
+            f"{queue.discipline} has the same means as FCFS, but not the same spread of waits; "
+            + TRY_SIMULATION
+        ),
+    )

@@ -1,0 +1,1 @@
+"""What runs the course. Internal: import its public names from `qtlib`."""

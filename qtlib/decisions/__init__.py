@@ -1,0 +1,1 @@
+"""Comparisons, costs and staffing. Internal: import its public names from `qtlib`."""

@@ -1,0 +1,1 @@
+"""What a system is. Internal: import its public names from `qtlib`."""

@@ -1,0 +1,157 @@
+"""Reading Kendall codes such as M/E2/3/10."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+from qtlib.model import checks
+from qtlib.model.arrivals import Arrivals, as_arrivals
+from qtlib.model.distributions.continuous import Erlang, Exponential
+from qtlib.model.distributions.discrete import Deterministic
+from qtlib.model.queue import DISCIPLINES, Queue
+
+_TIMES = re.compile(r"M|D|G|PH|M\(T\)|[EH][1-9]\d{0,5}")
+_SIZE_LETTERS = ("C", "S", "M", "K", "N")
+_DISCIPLINES = {name.upper(): name for name in DISCIPLINES} | {
+    "FIFO": "FCFS",
+    "GD": "FCFS",
+    "LIFO": "LCFS",
+    "RSS": "SIRO",
+}
+SIZES = ("servers", "capacity", "population")
+
+
+@dataclass(frozen=True)
+class Code:
+    """A code's fields. A size is a number, or the letter that stands for one."""
+
+    arrivals: str
+    service: str
+    sizes: dict[str, float | str]
+    discipline: str | None
+    batches: bool
+    patience: str | None
+
+
+def parse(code: str) -> Code:
+    if not isinstance(code, str):
+        raise TypeError(f"code must be text such as 'M/M/1', not {checks.quote(code)}.")
+
+    def garbled(reason: str) -> ValueError:
+        return ValueError(
+            f"code {checks.quote(code)} is not a Kendall code: {reason}. Write "
+            "arrivals/service/servers, then if needed capacity, population and discipline, "
+            "as in 'M/M/1' or 'M/E2/3/10'."
+        )
+
+    def times(token: str, role: str) -> str:
+        token = "G" if token == "GI" else token
+        if not _TIMES.fullmatch(token):
+            raise garbled(f"{role} must be M, D, G, PH, or E or H with a number, not {token!r}")
+        return token
+
+    text = re.sub(r"[\s_{}]", "", unicodedata.normalize("NFKC", code)).upper()
+    text, plus, patience = text.partition("+")
+    tokens = text.split("/")
+    if len(tokens) < 3:
+        raise garbled("it needs at least three fields")
+    # Books disagree on where the discipline goes, but it cannot be mistaken for a size.
+    disciplines = [_DISCIPLINES[token] for token in tokens[3:] if token in _DISCIPLINES]
+    sizes = [tokens[2], *(token for token in tokens[3:] if token not in _DISCIPLINES)]
+    if len(disciplines) > 1 or len(sizes) > len(SIZES):
+        raise garbled("it has too many fields")
+    read: dict[str, float | str] = {}
+    for name, token in zip(SIZES, sizes, strict=False):
+        if token in ("∞", "INF", "INFINITY", "OO") or (token == "" and name != "servers"):
+            if token == "" and name == SIZES[len(sizes) - 1]:
+                raise garbled("it ends with an empty field")
+            read[name] = math.inf
+        elif token in _SIZE_LETTERS:
+            read[name] = token
+        elif re.fullmatch(r"[0-9]{1,18}", token):
+            read[name] = checks.size(f"{name} in code {code!r}", int(token))
+        else:
+            raise garbled(f"{name} must be a whole number, a letter such as c, or ∞, not {token!r}")
+    return Code(
+        arrivals=times(tokens[0].removesuffix("^X"), "arrivals"),
+        service=times(tokens[1], "service"),
+        sizes=read,
+        discipline=disciplines[0] if disciplines else None,
+        batches=tokens[0].endswith("^X"),
+        patience=times(patience, "patience") if plus else None,
+    )
+
+
+def kendall(
+    code: str,
+    *,
+    arrival_rate: float | None = None,
+    service_rate: float | None = None,
+    **fields: Any,
+) -> Queue:
+    """The queue that a Kendall code describes.
+
+    M, D and E2, E3, … need only a rate. For G, H2 or PH give the distribution itself, as
+    `arrivals=` or `service=`. A letter in place of a number is filled from `servers=`,
+    `capacity=` or `population=`. The fifth field may be the population or the discipline.
+
+    >>> qt.kendall("M/E2/c/10", arrival_rate=2, service_rate=1, servers=3).code
+    'M/E2/3/10'
+    """
+    parsed = parse(code)
+    letters: dict[float | str, Any] = {}
+    for name, size in parsed.sizes.items():
+        if isinstance(size, str):
+            if name not in fields and size not in letters:
+                raise ValueError(f"code {code!r} has a letter for the {name}: give {name}= too.")
+            _agree(code, fields, name, letters.setdefault(size, fields.get(name)))
+        else:
+            _agree(code, fields, name, size)
+    if parsed.discipline:
+        if "discipline" in fields:
+            fields["discipline"] = checks.choice("discipline", fields["discipline"], DISCIPLINES)
+        _agree(code, fields, "discipline", parsed.discipline)
+    for name, needed in [("batch", parsed.batches), ("patience", parsed.patience)]:
+        if needed and fields.get(name) is None:
+            raise ValueError(f"code {code!r} needs {name}= too.")
+    for name, letter, rate_name, rate in [
+        ("arrivals", parsed.arrivals, "arrival_rate", arrival_rate),
+        ("service", parsed.service, "service_rate", service_rate),
+    ]:
+        if checks.exactly_one("qt.kendall", **{rate_name: rate, name: fields.get(name)}) == name:
+            _check_letter(code, name, letter, as_arrivals(name, fields[name]))
+        else:
+            fields[name] = _from_rate(code, name, letter, checks.positive(rate_name, rate))
+    queue = Queue(**fields)
+    if parsed.patience and queue.patience:
+        _check_letter(code, "patience", parsed.patience, queue.patience)
+    return queue
+
+
+def _agree(code: str, fields: dict[str, Any], name: str, value: object) -> None:
+    if fields.setdefault(name, value) != value:
+        raise ValueError(
+            f"code {code!r} says that {name} is {value}, but {name}={checks.quote(fields[name])}."
+        )
+
+
+def _check_letter(code: str, name: str, letter: str, times: Arrivals) -> None:
+    actual = times._letter.upper()
+    phase_type = letter == "PH" and re.fullmatch(r"M|[EH]\d+", actual)
+    if letter not in ("G", actual) and not phase_type:
+        raise ValueError(f"code {code!r} says that {name} is {letter}, but {name}={times!r}.")
+
+
+def _from_rate(code: str, name: str, letter: str, rate: float) -> Arrivals:
+    if letter == "M":
+        return Exponential(rate=rate)
+    if letter == "D":
+        return Deterministic(1 / rate)
+    if letter.startswith("E"):
+        return Erlang(int(letter[1:]), mean=1 / rate)
+    raise ValueError(
+        f"A rate alone does not fix the {letter} in code {code!r}. Give the distribution "
+        f"instead, as in {name}=qt.General(mean={1 / rate:g}, sd=...)."
+    )

@@ -1,0 +1,181 @@
+"""The measures, in the same words whether solved or simulated."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qtlib.model import checks
+from qtlib.model.birth_death import BirthDeath
+from qtlib.model.errors import NotAvailableError
+from qtlib.model.frozen import FrozenMap
+from qtlib.model.kinds import Model, title_of
+from qtlib.model.queue import Queue
+from qtlib.model.tables import ShownAsTables, Table, figure
+
+MEANINGS = {
+    "L": "mean number in the system",
+    "Lq": "mean number waiting",
+    "W": "mean time in the system",
+    "Wq": "mean time waiting",
+    "p0": "fraction of time the system is empty",
+    "p_wait": "fraction of admitted customers who wait",
+    "utilization": "fraction of time a server is busy",
+    "busy_servers": "mean number of busy servers",
+    "effective_rate": "admissions per unit time",
+    "throughput": "completions per unit time",
+    "loss_rate": "arrivals who never join, per unit time",
+    "p_block": "fraction of arrivals who never join",
+    "p_abandon": "fraction of arrivals who join and give up",
+    "busy_period": "mean time until the system next empties",
+}
+FRACTIONS = ("p0", "p_wait", "utilization", "p_block", "p_abandon")
+SPREADS = ("L", "Lq", "W", "Wq")
+_ABOUT_SERVERS = ("Lq", "Wq", "p_wait", "utilization", "busy_servers", "variance('Lq')")
+_ABOUT_CUSTOMERS = (
+    *("loss_rate", "p_block", "p_abandon", "variance('W')", "variance('Wq')"),
+    *("wait_cdf", "wait_quantile", "sojourn_cdf", "service_level"),
+)
+
+Value = TypeVar("Value")
+
+
+class Measures(ShownAsTables, Generic[Value]):
+    """What is known about a model, or about one of its classes or stations."""
+
+    L: Value
+    Lq: Value
+    W: Value
+    Wq: Value
+    p0: Value
+    p_wait: Value
+    utilization: Value
+    busy_servers: Value
+    effective_rate: Value
+    throughput: Value
+    loss_rate: Value
+    p_block: Value
+    p_abandon: Value
+    busy_period: Value
+
+    def __init__(
+        self,
+        model: Model,
+        method: str,
+        known: Mapping[str, Any],
+        *,
+        why_not: Callable[[str], str],
+        classes: Mapping[str, "Measures[Value]"] | None = None,
+        stations: Mapping[str, "Measures[Value]"] | None = None,
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        """`known` holds the measures' values, and functions for those that take an argument."""
+        self.model = model
+        self.method = method
+        self.classes = FrozenMap(classes)
+        self.stations = FrozenMap(stations)
+        self.notes = notes
+        if isinstance(model, Queue) and model.population < math.inf:
+            self.notes += (
+                f"The arrival rate given is that of each of the {model.population} sources while "
+                "it is idle; effective_rate is that of all together.",
+            )
+        self._known = dict(known)
+        self._why_not = why_not
+
+    def _get(self, name: str) -> Any:
+        if name not in self._known:
+            raise NotAvailableError(f"{name} is not available: {self._why_not(name)}.")
+        return self._known[name]
+
+    if not TYPE_CHECKING:  # so that a type checker still catches a misspelt measure
+
+        def __getattr__(self, name: str) -> Any:
+            if name in MEANINGS:
+                return self._get(name)
+            raise AttributeError(
+                f"There is no measure {name!r}.{checks.suggestion(name, MEANINGS)}"
+            )
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *(name for name in MEANINGS if name in self._known)]
+
+    def pmf(self, n: ArrayLike) -> Any:
+        """The fraction of time with exactly n in the system, for one n or an array."""
+        states = checks.points("n", n)
+        if not np.isfinite(states).all() or (states % 1).any():
+            raise ValueError(
+                f"n must be a whole number or an array of them, not {checks.quote(n)}."
+            )
+        return self._at("pmf", states)
+
+    def wait_cdf(self, t: ArrayLike) -> Any:
+        """The fraction of admitted customers who wait at most t, to be served or to give up."""
+        return self._at("wait_cdf", checks.points("t", t))
+
+    def wait_quantile(self, p: ArrayLike) -> Any:
+        """The shortest time t with wait_cdf(t) ≥ p."""
+        levels = checks.points("p", p)
+        if ((levels < 0) | (levels >= 1)).any():
+            raise ValueError(
+                f"p must be at least 0 and below 1, as 0.95 is, not {checks.quote(p)}."
+            )
+        return self._at("wait_quantile", levels)
+
+    def sojourn_cdf(self, t: ArrayLike) -> Any:
+        """The fraction of admitted customers whose whole stay lasts at most t."""
+        return self._at("sojourn_cdf", checks.points("t", t))
+
+    def service_level(self, t: ArrayLike) -> Any:
+        """The fraction of all arrivals whose service starts within t."""
+        return self._at("service_level", checks.points("t", t))
+
+    def variance(self, measure: str) -> Value:
+        """The variance of the number ("L", "Lq") or the time ("W", "Wq") with that mean."""
+        value = self._get(f"variance({checks.choice('measure', measure, SPREADS)!r})")
+        return value() if callable(value) else value
+
+    def _at(self, name: str, points: checks.Floats) -> Any:
+        return self._get(name)(points)
+
+    def _cell(self, name: str) -> str:
+        return figure(self._known[name]) if name in self._known else "–"
+
+    def _tables(self) -> list[Table]:
+        shown = [name for name in MEANINGS if name in self._known and self._is_of_interest(name)]
+        rows = [(name, self._cell(name), MEANINGS[name]) for name in shown]
+        title = f"{title_of(self.model)}: {self.method}"
+        tables = [Table(title, ("measure", "value", "meaning"), rows)]
+        columns = ("throughput", "utilization", "L", "Lq", "W", "Wq")
+        for heading, parts in [("station", self.stations), ("class", self.classes)]:
+            if parts:
+                cells = [(name, *map(part._cell, columns)) for name, part in parts.items()]
+                tables.append(Table("", (heading, *columns), cells))
+        return tables
+
+    def _is_of_interest(self, name: str) -> bool:
+        """A table leaves out rows that only repeat another, or say that nobody is lost."""
+        tells_something_if = {
+            "loss_rate": "p_block",
+            "p_block": "p_block",
+            "p_abandon": "p_abandon",
+            "throughput": "p_abandon",
+        }
+        if name in tells_something_if:
+            return float(self._known.get(tells_something_if[name], 0)) > 0
+        if name == "busy_servers":
+            return getattr(self.model, "servers", None) != 1
+        return name != "busy_period"
+
+
+def why_undefined(model: Model, name: str) -> str | None:
+    """Why the model itself leaves a measure without meaning, if it does."""
+    if not isinstance(model, BirthDeath):
+        return None
+    if model.servers is None and name in _ABOUT_SERVERS:
+        return "a BirthDeath says who is waiting only when it is given servers="
+    if name in _ABOUT_CUSTOMERS:
+        return "a BirthDeath gives rates, and does not say who leaves next or who is turned away"
+    return None

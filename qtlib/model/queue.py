@@ -1,0 +1,236 @@
+"""A single queue, described once as plain data."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from qtlib.model import checks
+from qtlib.model.arrivals import Arrivals, VaryingPoisson, as_arrivals, rate_of
+from qtlib.model.distributions.base import Distribution
+from qtlib.model.distributions.discrete import Discrete, Geometric
+from qtlib.model.distributions.from_scipy import as_distribution
+from qtlib.model.features import CustomerClass, Retrial, Vacations
+from qtlib.model.frozen import FrozenMap, store
+
+DISCIPLINES = ("FCFS", "LCFS", "SIRO", "priority", "preemptive")
+BY_CLASS = ("priority", "preemptive")
+LINES = ("shared", "random", "shortest", "jockeying")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Queue:
+    """Customers who arrive, wait if they must, are served and leave.
+
+    arrivals: the time between arrivals; with a population, each idle source's own time.
+    service: the time one server takes over one customer.
+    servers: how many; math.inf for self-service.
+    capacity: room for those waiting plus those in service, all lines together.
+    population: the number of sources that customers come from.
+    discipline: "FCFS", "LCFS", "SIRO", or with classes "priority" or "preemptive" (resume).
+    lines: "shared", or a line per server chosen by "random", "shortest" or "jockeying".
+    batch: the sizes of arriving groups. Of a batch, those who fit enter.
+    balking: a function from n in the system to the chance that an arrival does NOT join.
+    patience: how long a customer waits for service to start before leaving.
+    retrial, vacations: see qt.Retrial and qt.Vacations.
+    classes: named qt.CustomerClass, highest priority first, in place of arrivals and service.
+
+    >>> qt.Queue(arrivals=qt.Exponential(rate=2), service=qt.Erlang(2, mean=1), servers=3).code
+    'M/E2/3'
+    """
+
+    arrivals: Arrivals | None = None
+    service: Distribution | None = None
+    servers: float = 1
+    capacity: float = math.inf
+    population: float = math.inf
+    discipline: str = "FCFS"
+    lines: str = "shared"
+    batch: Distribution | None = None
+    balking: Callable[[int], float] | None = None
+    patience: Distribution | None = None
+    retrial: Retrial | None = None
+    vacations: Vacations | None = None
+    classes: Mapping[str, CustomerClass] | None = None
+
+    def __post_init__(self) -> None:
+        store(
+            self,
+            servers=checks.size("servers", self.servers),
+            capacity=checks.size("capacity", self.capacity),
+            population=checks.size("population", self.population),
+            discipline=checks.choice("discipline", self.discipline, DISCIPLINES),
+            lines=checks.choice("lines", self.lines, LINES),
+        )
+        check_room(self.servers, self.capacity)
+        self._check_customers()
+        self._check_options()
+        self._check_consistency()
+
+    @property
+    def code(self) -> str:
+        """The Kendall code: arrivals/service/servers, then capacity, population, discipline."""
+        kinds = classes_of(self).values()
+        arrivals = {kind.arrivals._letter for kind in kinds}
+        services = {kind.service._letter for kind in kinds}
+        sizes = [self.servers, self.capacity, self.population]
+        while len(sizes) > 1 and sizes[-1] == math.inf:
+            sizes.pop()
+        fields = [
+            (arrivals.pop() if len(kinds) == 1 or arrivals == {"M"} else "G")
+            + ("^X" if self.batch else ""),
+            services.pop() if len(services) == 1 else "G",
+            *("∞" if size == math.inf else str(size) for size in sizes),
+        ]
+        if self.discipline != "FCFS":
+            fields += ["∞"] * (len(sizes) == 1) + [self.discipline]
+        return "/".join(fields) + (f"+{self.patience._letter}" if self.patience else "")
+
+    def replace(self, **changes: Any) -> "Queue":
+        """A copy with some fields changed, as in `queue.replace(servers=3)`."""
+        return dataclasses.replace(self, **changes)
+
+    def __repr__(self) -> str:
+        return f"Queue({', '.join(f'{name}={getattr(self, name)!r}' for name in fields_set(self))})"
+
+    def _check_customers(self) -> None:
+        if self.classes is None:
+            if self.arrivals is None or self.service is None:
+                raise TypeError("A Queue needs both arrivals= and service=, or else classes=.")
+            store(
+                self,
+                arrivals=as_arrivals("arrivals", self.arrivals),
+                service=as_distribution("service", self.service),
+            )
+            return
+        if self.arrivals is not None or self.service is not None:
+            raise TypeError("classes= takes the place of arrivals= and service=: give only one.")
+        if not checks.named("classes", self.classes, '{"urgent": qt.CustomerClass(...)}'):
+            raise ValueError("classes must name at least one class, but it is empty.")
+        for name, kind in self.classes.items():
+            checks.instance(f"classes[{name!r}]", kind, CustomerClass)
+        store(self, classes=FrozenMap(self.classes))
+
+    def _check_options(self) -> None:
+        if self.patience is not None:
+            store(self, patience=as_distribution("patience", self.patience, may_be_zero=True))
+        if self.retrial is not None:
+            checks.instance("retrial", self.retrial, Retrial)
+        if self.vacations is not None:
+            checks.instance("vacations", self.vacations, Vacations)
+        if self.balking is not None:
+            if not callable(self.balking):
+                raise TypeError(
+                    "balking must be a function from n to a probability, such as "
+                    f"lambda n: n / (n + 1), not {checks.quote(self.balking)}."
+                )
+            if joining_probability(self, 0) == 0:
+                raise ValueError("balking(0) must be below 1, or nobody would ever join.")
+        if self.batch is not None and not _counts_customers(self.batch):
+            raise ValueError(
+                "batch must be qt.Geometric, or qt.Discrete on whole numbers from 1 to "
+                f"{checks.MAX_SIZE:,}, not {checks.quote(self.batch)}."
+            )
+
+    def _check_consistency(self) -> None:
+        if self.discipline in BY_CLASS and self.classes is None:
+            raise ValueError(f"discipline={self.discipline!r} needs classes= to rank.")
+        if self.servers == math.inf and self.lines != "shared":
+            raise ValueError(f"lines={self.lines!r} needs a finite number of servers.")
+        if self.servers == math.inf and self.vacations:
+            raise ValueError("vacations= needs a finite number of servers.")
+        if self.retrial and (self.discipline, self.lines) != ("FCFS", "shared"):
+            raise ValueError("With retrial= there is no line, so leave discipline and lines unset.")
+        if self.population < math.inf and isinstance(self.arrivals, VaryingPoisson):
+            raise ValueError("With population=, arrivals must be each source's time distribution.")
+        room = min(self.capacity, self.population)
+        if self.vacations and self.vacations.limit == math.inf and self.vacations.threshold > room:
+            raise ValueError(
+                f"The vacations' threshold={self.vacations.threshold} can never be reached: "
+                f"at most {room} customers can be present."
+            )
+
+
+def _counts_customers(batch: object) -> bool:
+    if isinstance(batch, Discrete):
+        sizes = batch.values
+        return bool(((sizes >= 1) & (sizes <= checks.MAX_SIZE) & (sizes % 1 == 0)).all())
+    return isinstance(batch, Geometric) and batch.mean <= checks.MAX_SIZE
+
+
+def check_room(servers: float, capacity: float) -> None:
+    if capacity < servers:
+        raise ValueError(
+            f"capacity must be at least servers={servers}, not {capacity}: it counts the "
+            "customers in service as well as those waiting."
+        )
+
+
+def fields_set(model: Any) -> list[str]:
+    """The fields of a dataclass that differ from their defaults."""
+    return [
+        field.name
+        for field in dataclasses.fields(model)
+        if getattr(model, field.name) != field.default
+    ]
+
+
+def sets_only(queue: Queue, *handled: str) -> bool:
+    """Whether a method that accounts for `handled` accounts for all that the queue sets."""
+    harmless = {"lines"} if queue.servers == 1 else set()
+    return set(fields_set(queue)) <= {"arrivals", "service", *handled, *harmless}
+
+
+def classes_of(queue: Queue) -> Mapping[str, CustomerClass]:
+    """The queue's classes. A queue without any has one, which has no name."""
+    if queue.classes is not None:
+        return queue.classes
+    arrivals, service = times_of(queue)
+    return {"": CustomerClass(arrivals=arrivals, service=service)}
+
+
+def times_of(queue: Queue) -> tuple[Arrivals, Distribution]:
+    """The arrivals and service of a queue without classes."""
+    assert queue.arrivals is not None and queue.service is not None
+    return queue.arrivals, queue.service
+
+
+def rates_of(queue: Queue) -> tuple[float, float]:
+    """λ and μ of a queue without classes."""
+    arrivals, service = times_of(queue)
+    return rate_of(arrivals), rate_of(service)
+
+
+def offered_load(queue: Queue) -> float:
+    """Work offered per unit time: a = λ/μ, summed over classes and batches."""
+    batch = queue.batch.mean if queue.batch else 1
+    kinds = classes_of(queue).values()
+    return batch * sum(rate_of(kind.arrivals) / rate_of(kind.service) for kind in kinds)
+
+
+def joining_probability(queue: Queue, n: int) -> float:
+    """The chance that an arrival who finds n present, and room to enter, does not balk."""
+    if queue.balking is None:
+        return 1.0
+    chance = queue.balking(n)
+    # A rule such as `lambda n: n >= 5` gives a truth value, and means just what it says.
+    if chance in (0, 1) or (isinstance(chance, float) and 0 < chance < 1):
+        return 1.0 - float(chance)
+    return 1.0 - checks.probability(f"balking({n})", chance)
+
+
+def describe(queue: Queue) -> str:
+    """The Kendall code, and in words whatever the code leaves out."""
+    extras = [
+        words
+        for words, present in [
+            ("balking", queue.balking),
+            ("retrials", queue.retrial),
+            ("vacations", queue.vacations),
+            (f"{len(queue.classes or ())} classes", queue.classes),
+            (f"a line per server ({queue.lines})", queue.lines != "shared"),
+        ]
+        if present
+    ]
+    return queue.code + (f" with {' and '.join(extras)}" if extras else "")

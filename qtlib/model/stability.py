@@ -1,0 +1,145 @@
+"""Whether a model has a steady state. Both `solve` and `simulate` ask here first."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from qtlib.model.arrivals import VaryingPoisson, rate_of
+from qtlib.model.birth_death import BirthDeath
+from qtlib.model.errors import UnstableError
+from qtlib.model.kinds import Model
+from qtlib.model.network import Network, routing_matrix
+from qtlib.model.queue import Queue, classes_of, joining_probability, offered_load
+from qtlib.model.reachability import can_reach
+from qtlib.model.traffic import flows
+
+# 0.3 / (3 * 0.1) is 0.9999999999999998, yet whoever typed it meant a load of 1.
+_FULL_LOAD = 1 - 1e-15
+_STATES_READ = 10_000
+
+
+def check_stable(model: Model) -> str | None:
+    """Raise UnstableError if there is no steady state.
+
+    Returns None if there is one, and a sentence saying why if the matter cannot be settled.
+    """
+    if isinstance(model, Queue):
+        return _check_queue(model)
+    if isinstance(model, Network):
+        return _check_network(model)
+    return _check_birth_death(model)
+
+
+def far_states(start: int) -> Iterator[Any]:
+    """States from `start` to 10¹⁵, a few per cent apart.
+
+    They are floats, so that a rate such as 2**n overflows at once and does not fill the memory.
+    """
+    n = float(start)
+    while n < 1e15:
+        yield n
+        n = float(math.ceil(n * 1.03 + 1))
+
+
+def _never_drifts_down(up: Callable[[int], float], down: Callable[[int], float]) -> bool:
+    """Whether up(n) ≥ down(n + 1) for all large n that were looked at, with no last state."""
+    for n in range(_STATES_READ):
+        try:
+            if up(n) == 0 or (n > _STATES_READ // 2 and up(n) < down(n + 1) * _FULL_LOAD):
+                return False
+        except OverflowError:
+            return False
+    try:
+        return all(up(n) >= down(n + 1) * _FULL_LOAD for n in far_states(_STATES_READ))
+    except (ArithmeticError, LookupError, TypeError, ValueError):
+        return False
+
+
+def _check_birth_death(model: BirthDeath) -> str | None:
+    if not callable(model.birth):
+        return None
+    if _never_drifts_down(model.birth_rate, model.death_rate):
+        n = _STATES_READ
+        raise UnstableError(
+            "The process is unstable: births keep pace with deaths at every large n examined, "
+            f"out to 10¹⁵ (birth({n}) = {model.birth_rate(n):.4g} against death({n + 1}) = "
+            f"{model.death_rate(n + 1):.4g}). Deaths must outpace births once n is large, or "
+            "births must stop."
+        )
+    return "Stability cannot be settled in advance for arbitrary rate functions."
+
+
+def _check_queue(queue: Queue) -> str | None:
+    if min(queue.capacity, queue.population) < math.inf or queue.servers == math.inf:
+        return None
+    if queue.patience:
+        return None
+    offered = offered_load(queue) * (queue.retrial.persistence if queue.retrial else 1)
+    if offered / queue.servers < _FULL_LOAD or _is_clockwork(queue, offered):
+        return None
+    if queue.balking is None:
+        raise UnstableError(_overload("The queue", offered, queue.servers, "limit the capacity"))
+    if _never_drifts_down(
+        lambda n: offered * joining_probability(queue, n), lambda _: queue.servers
+    ):
+        joining = offered * joining_probability(queue, _STATES_READ)
+        subject = "Even with balking, the queue"
+        raise UnstableError(_overload(subject, joining, queue.servers, "limit the capacity"))
+    return "Stability rests on the balking function, and cannot be settled in advance."
+
+
+def _is_clockwork(queue: Queue, offered: float) -> bool:
+    """With nothing random at all, a load of exactly 1 can be kept up."""
+    times = [t for kind in classes_of(queue).values() for t in (kind.arrivals, kind.service)]
+    regular = all(not isinstance(t, VaryingPoisson) and t.variance == 0 for t in times)
+    by_chance = queue.retrial or queue.lines == "random" or (queue.batch and queue.batch.variance)
+    return regular and not by_chance and offered / queue.servers * _FULL_LOAD <= 1
+
+
+def _check_network(network: Network) -> str | None:
+    if network.population < math.inf:
+        return None
+    stations = list(network.stations.values())
+    limited = np.array([station.capacity < math.inf for station in stations])
+    # Past a finite buffer, the traffic equations give only an upper limit on the flow.
+    shielded = can_reach(routing_matrix(network).T > 0, limited)
+    shielded |= bool(network.routes) and limited.any()
+    overloads, doubt = [], None
+    for (name, flow), station, thinned in zip(
+        flows(network).items(), stations, shielded, strict=True
+    ):
+        offered = flow / rate_of(station.service)
+        # Solving the traffic equations adds rounding of its own.
+        if station.capacity < math.inf or offered / station.servers < 1 - 1e-13:
+            continue
+        if thinned:
+            doubt = (
+                f"Stability cannot be settled: {name!r} copes only if enough customers are lost."
+            )
+        else:
+            overloads.append(_overload(f"Station {name!r}", offered, station.servers, "reroute"))
+    if overloads:
+        raise UnstableError(" ".join(overloads))
+    if not limited.all() and any(
+        s.when_full == "block" and s.capacity < math.inf for s in stations
+    ):
+        return "Stability cannot be settled: blocking takes an unknown share of the servers' time."
+    if network.routes and any(station.discipline != "FCFS" for station in stations):
+        return "Stability cannot be settled: with fixed routes it depends on the order of service."
+    return doubt
+
+
+def _overload(subject: str, offered: float, servers: float, other_cure: str) -> str:
+    load = offered / servers
+    enough = f"{math.floor(offered / _FULL_LOAD) + 1:,}" if offered < 1e15 else "many more"
+    why = (
+        "Work arrives faster than it can be done, so the line grows without end."
+        if load > 1 + 1e-12
+        else "With no slack, the servers never make up for a run of bad luck."
+    )
+    return (
+        f"{subject} is unstable: its load is ρ = {load:.4g}, and a steady state needs ρ < 1. "
+        f"{why} Use {enough} servers, serve faster, admit fewer or {other_cure}."
+    )

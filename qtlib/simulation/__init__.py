@@ -1,0 +1,1 @@
+"""Sample paths and estimates. Internal: import its public names from `qtlib`."""

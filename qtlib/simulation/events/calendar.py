@@ -1,0 +1,32 @@
+"""The event loop itself."""
+
+import itertools
+import math
+from collections.abc import Callable
+from heapq import heappop, heappush
+from typing import Any
+
+# At one instant, services end first, then patience runs out, then customers arrive.
+ENDING, GIVING_UP, ARRIVING = 0, 1 << 58, 2 << 58
+
+
+class Calendar:
+    def __init__(self) -> None:
+        self.now = 0.0
+        self._events: list[tuple[float, int, Callable[[Any], None], Any]] = []
+        self._count = itertools.count().__next__
+
+    def at(
+        self, time: float, rank: int, action: Callable[[Any], None], subject: Any = None
+    ) -> None:
+        heappush(self._events, (time, rank + self._count(), action, subject))
+
+    def run(self, events: int, until: float = math.inf) -> bool:
+        """Carry out at most so many events. False once none is left that is due by `until`."""
+        pending = self._events
+        for _ in range(events):
+            if not pending or pending[0][0] > until:
+                return False
+            self.now, _, action, subject = heappop(pending)
+            action(subject)
+        return True

@@ -1,0 +1,74 @@
+"""Waiting lines: each discipline is a rule for who is taken next."""
+
+from collections import defaultdict, deque
+
+from qtlib.simulation.events.visit import Visit
+from qtlib.simulation.streams import Draw
+
+
+class Line:
+    """First come, first served."""
+
+    def __init__(self) -> None:
+        self.waiting: deque[Visit] = deque()
+
+    def __len__(self) -> int:
+        return len(self.waiting)
+
+    def add(self, visit: Visit) -> None:
+        self.waiting.append(visit)
+
+    def remove(self, visit: Visit) -> None:
+        self.waiting.remove(visit)
+
+    def take(self) -> Visit:
+        return self.waiting.popleft()
+
+
+class Stack(Line):
+    def take(self) -> Visit:
+        return self.waiting.pop()
+
+
+class Crowd(Line):
+    def __init__(self, uniform: Draw) -> None:
+        super().__init__()
+        self.uniform = uniform
+
+    def take(self) -> Visit:
+        waiting, chosen = self.waiting, int(self.uniform() * len(self.waiting))
+        waiting[chosen], waiting[-1] = waiting[-1], waiting[chosen]
+        return waiting.pop()
+
+
+class RankedLine(Line):
+    """The highest class first, and first come first served within it."""
+
+    def __init__(self) -> None:
+        self.by_class: defaultdict[int, deque[Visit]] = defaultdict(deque)
+        self.length = 0
+
+    def __len__(self) -> int:
+        return self.length
+
+    def add(self, visit: Visit) -> None:
+        self.length += 1
+        line = self.by_class[visit.kind]
+        if visit.server < 0:
+            line.append(visit)
+        else:  # pre-empted, and so ahead of all in its class who have not started
+            line.appendleft(visit)
+
+    def remove(self, visit: Visit) -> None:
+        self.length -= 1
+        self.by_class[visit.kind].remove(visit)
+
+    def take(self) -> Visit:
+        self.length -= 1
+        return self.by_class[min(kind for kind, line in self.by_class.items() if line)].popleft()
+
+
+def line_for(discipline: str, uniform: Draw) -> Line:
+    if discipline == "SIRO":
+        return Crowd(uniform)
+    return {"FCFS": Line, "LCFS": Stack}.get(discipline, RankedLine)()

@@ -1,0 +1,76 @@
+"""What the simulated queue, network and birth-death process have in common."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from operator import attrgetter
+
+from qtlib.model.arrivals import Arrivals
+from qtlib.model.errors import NotSettledError
+from qtlib.simulation.events.calendar import ARRIVING, Calendar
+from qtlib.simulation.events.visit import Visit, as_records
+from qtlib.simulation.records import PRESENT, Stretch
+from qtlib.simulation.streams import Streams, one_by_one
+
+MAX_BACKLOG = 2_000_000
+"""How many customers may arrive during one customer's stay."""
+
+_EVENTS_PER_STRETCH = 4096
+
+
+class System:
+    def __init__(self, streams: Streams, customers: float) -> None:
+        """The doors close once `customers` have arrived."""
+        self.streams = streams
+        self.calendar = Calendar()
+        self.to_come = customers
+        self.present = 0
+        self.log: list[Visit] = []
+        self.station_logs: list[list[Visit]] = []
+
+    def record(self, visit: Visit) -> None:
+        self.log.append(visit)
+        self.to_come -= 1
+        if not self.to_come:
+            self.close()
+
+    def close(self) -> None:
+        """The last customer has arrived."""
+
+    def open_door(self, name: str, arrivals: Arrivals, arrive: Callable[[], None]) -> None:
+        calendar = self.calendar
+        next_time = one_by_one(self.streams.arrival_times(name, arrivals)).__next__
+
+        def on_arrival(_: None) -> None:
+            if self.to_come > 0:
+                arrive()
+                calendar.at(next_time(), ARRIVING, on_arrival)
+
+        calendar.at(next_time(), ARRIVING, on_arrival)
+
+    def stretches(self) -> Iterator[Stretch]:
+        """Run for ever, handing over the records of customers as they become complete."""
+        log, complete, running = self.log, 0, True
+        while running:
+            running = self.calendar.run(_EVENTS_PER_STRETCH)
+            while complete < len(log) and log[complete].outcome != PRESENT:
+                complete += 1
+            if len(log) - complete > MAX_BACKLOG:
+                raise NotSettledError(
+                    f"The simulation does not settle: {MAX_BACKLOG:,} customers arrived during "
+                    "one customer's stay. qt.trace(model, until=...) shows what is happening."
+                )
+            end = self.calendar.now if running else math.inf
+            end = log[complete].arrival if complete < len(log) else end
+            system = as_records(_take_before(log, end))
+            complete -= len(system)
+            yield Stretch(
+                end, system, [as_records(_take_before(s, end)) for s in self.station_logs]
+            )
+
+
+def _take_before(log: list[Visit], time: float) -> list[Visit]:
+    cut = bisect_left(log, time, key=attrgetter("arrival"))
+    taken = log[:cut]
+    del log[:cut]
+    return taken

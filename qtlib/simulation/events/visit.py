@@ -1,0 +1,56 @@
+"""One customer's stay, while it is being simulated."""
+
+import math
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from qtlib.simulation.records import PRESENT, Records
+
+
+class Visit:
+    __slots__ = (
+        *("arrival", "departure", "desk", "due", "held", "journey", "kind", "onward"),
+        *("outcome", "paused", "server", "service", "start", "work"),
+    )
+
+    desk: int  # with a line per server, the one joined
+    due: float  # when the service under way will end
+    paused: float  # when it was last pre-empted
+    journey: Any  # in a network, the customer's whole stay
+    onward: int  # in a network, the next station
+
+    def __init__(self, arrival: float, work: float, kind: int = 0) -> None:
+        self.arrival = arrival
+        self.work = work  # service still to be given
+        self.service = work
+        self.kind = kind
+        self.start = math.inf
+        self.departure = math.inf
+        self.held = 0.0
+        self.server = -1
+        self.outcome = PRESENT
+
+    def end_unserved(self, now: float, outcome: int) -> None:
+        self.start = self.departure = now
+        self.service = 0.0
+        self.outcome = outcome
+
+
+def column(visits: Sequence[Visit], name: str, dtype: type = float) -> Any:
+    return np.fromiter(map(attrgetter(name), visits), dtype, len(visits))
+
+
+def as_records(visits: Sequence[Visit]) -> Records:
+    arrival = column(visits, "arrival")
+    return Records(
+        arrival=arrival,
+        wait=column(visits, "start") - arrival,
+        service=column(visits, "service"),
+        departure=column(visits, "departure"),
+        held=column(visits, "held"),
+        outcome=column(visits, "outcome", int),
+        kind=column(visits, "kind", int),
+    )

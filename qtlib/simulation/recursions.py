@@ -1,0 +1,70 @@
+"""Fast engines for a plain FCFS queue, where each wait follows from the customers before."""
+
+import math
+from collections.abc import Callable, Iterator
+from heapq import heapreplace
+
+import numpy as np
+
+from qtlib.model.checks import Floats
+from qtlib.model.kinds import Model
+from qtlib.model.queue import Queue, sets_only, times_of
+from qtlib.simulation.records import Records, Stretch
+from qtlib.simulation.streams import Streams
+
+Waits = Callable[[Floats, Floats], Floats]
+
+
+def applies(model: Model) -> bool:
+    return isinstance(model, Queue) and sets_only(model, "servers")
+
+
+def is_vectorised(model: Model) -> bool:
+    return isinstance(model, Queue) and applies(model) and model.servers in (1, math.inf)
+
+
+def run(queue: Queue, streams: Streams) -> Iterator[Stretch]:
+    arrivals, service = times_of(queue)
+    waits_of = _recursion_for(queue.servers)
+    chunks = streams.arrival_times("", arrivals), streams.chunks("service ", service)
+    for arrival, work in zip(*chunks, strict=True):
+        wait = waits_of(arrival, work)
+        yield Stretch(arrival[-1], Records(arrival, wait, work, arrival + wait + work))
+
+
+def _recursion_for(servers: float) -> Waits:
+    if servers == math.inf:
+        return lambda arrival, _: np.zeros(len(arrival))
+    return _one_server() if servers == 1 else _several_servers(int(servers))
+
+
+def _one_server() -> Waits:
+    """Lindley's recursion, unrolled: the wait is a random walk's height above its lowest point."""
+    free_at = 0.0
+
+    def waits(arrival: Floats, work: Floats) -> Floats:
+        nonlocal free_at
+        walk = np.empty(len(arrival))
+        walk[0] = max(free_at - arrival[0], 0.0)
+        np.subtract(work[:-1], np.diff(arrival), out=walk[1:])
+        np.cumsum(walk, out=walk)
+        walk -= np.minimum.accumulate(np.minimum(walk, 0.0))
+        free_at = arrival[-1] + walk[-1] + work[-1]
+        return walk
+
+    return waits
+
+
+def _several_servers(servers: int) -> Waits:
+    """Each customer takes the server who is free soonest."""
+    free_at = [0.0] * servers
+
+    def waits(arrival: Floats, work: Floats) -> Floats:
+        heap = free_at
+        soonest = [
+            heapreplace(heap, (time if time > heap[0] else heap[0]) + length)
+            for time, length in zip(arrival.tolist(), work.tolist(), strict=True)
+        ]
+        return np.maximum(np.fromiter(soonest, float, len(soonest)) - arrival, 0.0)
+
+    return waits

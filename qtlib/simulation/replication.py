@@ -1,0 +1,53 @@
+"""One replication: feed an engine's records to observers, and mark the measured window."""
+
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
+
+from qtlib.model.kinds import class_names
+from qtlib.simulation.plan import Plan, engine_for
+from qtlib.simulation.records import Records, Stretch
+from qtlib.simulation.streams import Streams
+
+
+class Observer(Protocol):
+    def add(self, records: Records, until: float) -> None: ...
+
+    def mark(self) -> None: ...
+
+
+Kind = TypeVar("Kind", bound=Observer)
+
+
+def replicate(plan: Plan, observer: Callable[[], Kind], number: int) -> list[Kind]:
+    """An observer of the whole system, then one of each class, then one of each station."""
+    classes = len(class_names(plan.model))
+    stations: Any = getattr(plan.model, "stations", ())
+    observers = [observer() for _ in range(1 + classes + len(stations))]
+    marks, seen = plan.marks(number), 0
+
+    def feed(stretch: Stretch) -> None:
+        nonlocal seen
+        seen += len(stretch.system)
+        for watching, records in zip(observers, stretch.parts(classes), strict=True):
+            watching.add(records, stretch.end)
+
+    def time_of(mark: float, stretch: Stretch) -> float | None:
+        if plan.by_time or mark == 0:
+            return mark if mark <= stretch.end else None
+        index = int(mark) - seen
+        return stretch.system.arrival[index] if index < len(stretch.system) else None
+
+    for stretch in engine_for(plan.model).run(plan.model, Streams(plan.entropy, number)):
+        while (time := time_of(marks[0], stretch)) is not None:
+            before, stretch = stretch.split(time)
+            feed(before)
+            for watching in observers:
+                watching.mark()
+            del marks[0]
+            if not marks:
+                return observers
+        feed(stretch)
+    raise ValueError(
+        f"The process came to a stop after {seen:,} arrivals, in a state with no births and no "
+        "deaths. qt.trace(model) shows how."
+    )

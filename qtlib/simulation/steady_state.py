@@ -1,0 +1,68 @@
+"""Estimating the steady state by independent replications."""
+
+import warnings
+from concurrent.futures import Executor
+from functools import partial
+
+from qtlib.model.distributions.base import Seed
+from qtlib.model.errors import ShortRunWarning
+from qtlib.model.kinds import Model, check_model
+from qtlib.model.stability import check_stable
+from qtlib.simulation import caveats
+from qtlib.simulation.estimate import check_confidence
+from qtlib.simulation.estimators import between
+from qtlib.simulation.events.build import check_supported
+from qtlib.simulation.plan import engine_for, expected_customers, make_plan
+from qtlib.simulation.replication import replicate
+from qtlib.simulation.result import Simulation, summarise
+from qtlib.simulation.running import check_executor, run_all
+from qtlib.simulation.streams import entropy_of
+from qtlib.simulation.tally import Tally
+
+
+def simulate(
+    model: Model,
+    customers: int | None = None,
+    *,
+    seed: Seed = None,
+    until: float | None = None,
+    replications: int = 10,
+    warmup: float | None = None,
+    confidence: float = 0.95,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Simulation:
+    """Estimate a model's steady-state measures, each with a confidence interval.
+
+    customers: how many to measure, over all replications. By default 100,000, and more for
+        a model that is slow to forget its state.
+    until: in place of customers, the time at which each replication ends.
+    warmup: what each replication discards first: customers, or time if `until` is given.
+    executor: any concurrent.futures.Executor. The results are the same as without.
+    progress: whether to show it. By default only long runs do.
+
+    >>> run = qt.simulate(qt.mm1(arrival_rate=1, service_rate=2), seed=1)
+    >>> round(run.L.mean, 1)
+    1.0
+    """
+    check_model(model)
+    check_supported(model)
+    check_executor(executor)
+    level = check_confidence(confidence)
+    doubt = check_stable(model)
+    plan = make_plan(model, entropy_of(seed), customers, until, replications, warmup)
+    if progress is None:
+        progress = expected_customers(plan) > engine_for(model).long_run
+
+    tallies = run_all(partial(replicate, plan, Tally), plan.replications, executor, progress)
+    whole = [observers[0] for observers in tallies]
+    if not between(whole, "time").all():
+        raise ValueError(
+            f"customers={customers} is too few: all those of one replication arrived at the same "
+            "instant, so no time was observed."
+        )
+    too_short = caveats.why_too_short(plan, whole)
+    if too_short:
+        warnings.warn(too_short, ShortRunWarning, stacklevel=2)
+    notes = caveats.about_shapes(model) + tuple(filter(None, [doubt, too_short]))
+    return summarise(plan, tallies, level, notes, progress)

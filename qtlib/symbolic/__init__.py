@@ -1,0 +1,32 @@
+"""Queueing formulas derived in symbols, with SymPy.
+
+>>> from qtlib import symbolic
+>>> from qtlib.symbolic import lam, mu, n
+>>> symbolic.birth_death(birth=lam / (n + 1), death=mu).L
+lambda/mu
+"""
+
+from qtlib.symbolic.chains import BirthDeathDerivation, birth_death
+from qtlib.symbolic.derivation import Derivation
+from qtlib.symbolic.forms import tidy
+from qtlib.symbolic.symbols import K, N, a, c, lam, mu, n, p, rho, sigma, theta
+from qtlib.symbolic.working import show
+
+__all__ = [
+    "BirthDeathDerivation",
+    "Derivation",
+    "K",
+    "N",
+    "a",
+    "birth_death",
+    "c",
+    "lam",
+    "mu",
+    "n",
+    "p",
+    "rho",
+    "show",
+    "sigma",
+    "theta",
+    "tidy",
+]

@@ -1,0 +1,67 @@
+"""SymPy's printers, changed to write μ − λ and not −λ + μ."""
+
+import re
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+_GREEK = {
+    "lambdabar": "λ̄",
+    "lambda": "λ",
+    "mu": "μ",
+    "rho": "ρ",
+    "theta": "θ",
+    "sigma": "σ",
+    "gamma": "γ",
+    "oo": "∞",
+}
+
+
+def _in_reading_order(expression: Any) -> list[Any]:
+    """Simplest term first, as in 1 + a + a²/2, but n + 1; and never a minus sign first."""
+    terms = expression.as_ordered_terms()
+    if not all(symbol.is_integer for symbol in expression.free_symbols):
+        terms.sort(key=lambda term: (not term.has(sp.Sum), _degree(term), sp.count_ops(abs(term))))
+    first = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
+    terms.remove(first)
+    return [first, *terms]
+
+
+def _degree(term: Any) -> float:
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term) if not factor.is_number)
+    exponents = (e.xreplace(dict.fromkeys(e.free_symbols, sp.Integer(99))) for _, e in powers)
+    return max((float(e) for e in exponents if e.is_real and e.is_number), default=0.0)
+
+
+class _Latex(LatexPrinter):  # type: ignore[misc]
+    def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
+        return _in_reading_order(expr)
+
+
+class _Text(StrPrinter):  # type: ignore[misc]
+    def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
+        return _in_reading_order(expr)
+
+    def _print_Sum(self, expr: Any) -> str:
+        index, low, high = map(self._print, expr.limits[0])
+        return f"Σ[{index}={low}..{high}]({self._print(expr.function)})"
+
+    def _print_factorial(self, expr: Any) -> str:
+        inner = self._print(expr.args[0])
+        return f"{inner}!" if expr.args[0].is_Atom else f"({inner})!"
+
+    def _print_Relational(self, expr: Any) -> str:
+        sign = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}.get(expr.rel_op, expr.rel_op)
+        return f"{self._print(expr.lhs)} {sign} {self._print(expr.rhs)}"
+
+
+def latex(expression: Any) -> str:
+    return _Latex().doprint(expression)
+
+
+def text(expression: Any) -> str:
+    plain = _Text().doprint(expression).replace("**", "^").replace("*", "·")
+    plain = re.sub(r"[A-Za-z]+", lambda word: _GREEK.get(word[0], word[0]), plain)
+    return re.sub(r"_(?=[q0-9])", "", plain)

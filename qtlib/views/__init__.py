@@ -1,0 +1,1 @@
+"""Plots, diagrams and explorers. Internal, except for `qtlib.views.lectures`."""
