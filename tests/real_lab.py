@@ -32,9 +32,8 @@ _PROBLEMS = r"""() => {
       copy.querySelectorAll('mjx-container, code, pre').forEach((e) => e.remove());
       const raw = copy.textContent.match(/.{0,20}(\\[a-zA-Z]{2,}|\$\$|\$[a-zA-Z\\]|[_^]\{).{0,20}/);
       if (raw) say('raw TeX: ' + raw[0]);
-      if (/model not found|javascript error|Error displaying widget|Loading widget|VBox\(/.test(shown.textContent)) {
-        say('widget not shown');
-      }
+      const broken = /model not found|javascript error|displaying widget|Loading widget|VBox\(/;
+      if (broken.test(shown.textContent)) say('widget not shown');
     });
   });
   return found;

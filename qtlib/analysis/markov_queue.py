@@ -50,6 +50,14 @@ class Rates:
         serving = min(n, self.queue.servers)
         return serving * self.mu + (n - serving) * self.theta
 
+    def refused(self, steady: SteadyState) -> float:
+        """The rate of arrivals who do not join."""
+        refusals = self.offered(steady.states) - steady.chain.births
+        # The chain may stop where the rest is negligible, and that is not a wall.
+        last = int(steady.states[-1])
+        refusals[-1] = self.offered(last) - self.birth(last)
+        return steady.average(refusals)
+
     def chain(self) -> Chain:
         if self.queue.balking or (self.last == math.inf and self.theta):
             return follow(self.birth, self.death)
@@ -66,12 +74,8 @@ def solve(queue: Queue) -> Solution:
     steady = SteadyState(rates.chain())
     found = birth_death.measures(steady, queue.servers)
 
-    offered = rates.offered(steady.states) * np.ones_like(steady.states)
-    refused = offered - steady.chain.births
-    if steady.states[-1] < rates.last and rates.birth(int(steady.states[-1])) > 0:
-        refused[-1] = 0  # where the sum was stopped, which is not a wall
-    arriving = steady.average(offered)
-    found["loss_rate"] = steady.average(refused)
+    found["loss_rate"] = rates.refused(steady)
+    arriving = found["effective_rate"] + found["loss_rate"]
     found["p_block"] = found["loss_rate"] / arriving
     found["p_abandon"] = rates.theta * found["Lq"] / arriving
     if rates.theta:

@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -48,6 +49,12 @@ def as_html(text: str) -> str:
     escaped = html.escape(text, quote=False)
     # MathJax does not pair delimiters across elements.
     return escaped.replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+
+
+def as_markdown(words: str) -> str:
+    """Words that neither Markdown, HTML nor MathJax will interpret."""
+    escaped = re.sub(r"[&<>*_`\[\]#|~$\\]", lambda mark: f"&#{ord(mark[0])};", words)
+    return re.sub(r"&#(36|92);", r"<span>\g<0></span>", escaped).replace("\n", " ")
 
 
 class ShownAsTables:

@@ -13,7 +13,7 @@ from qtlib.model.network import Network
 from qtlib.model.queue import Queue, classes_of, offered_load
 from qtlib.model.traffic import flows, outside_rate
 
-_WHEN_UNKNOWN = 200.0
+_WHEN_UNKNOWN = 150.0
 
 
 def memory(model: Model) -> float:
@@ -48,7 +48,7 @@ def _cycle(times: Arrivals) -> float:
 def _of_station(load: float, servers: float, room: float, variability: float) -> float:
     """Time to fill the servers, plus time for the line to wander over its range."""
     filling = load * max(variability, 2) / 2
-    if servers == math.inf:
+    if servers == math.inf or variability == 0:
         return filling
     rho, places = load / servers, room - servers
     wandering = 2 * variability / (1 - rho) ** 2 if rho != 1 else math.inf

@@ -128,5 +128,9 @@ def _as_trace(
     **more: Any,
 ) -> Trace:
     numbered = np.arange(1, len(log) + 1) if numbers is None else np.array(numbers, int)
-    served_by = column(log, "server", int) + 1
-    return Trace(title, as_records(log), numbered, served_by, end, servers, classes, **more)
+    details = {
+        "customer": numbered,
+        "start": column(log, "start"),
+        "server": column(log, "server", int) + 1,
+    }
+    return Trace(title, as_records(log), details, end, servers, classes, **more)

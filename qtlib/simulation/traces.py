@@ -33,8 +33,7 @@ class Trace(ShownAsTables):
         self,
         title: str,
         records: Records,
-        numbers: NDArray[np.int_],
-        served_by: NDArray[np.int_],
+        details: Mapping[str, NDArray[Any]],
         duration: float,
         servers: float | None,
         classes: list[str],
@@ -49,7 +48,8 @@ class Trace(ShownAsTables):
         self.stations = FrozenMap(stations)
         self.notes = notes
         self._title, self._servers, self._classes = title, servers, classes
-        self._records, self._numbers, self._served_by = records, numbers, served_by
+        self._records, self._starts = records, details["start"]
+        self._numbers, self._served_by = details["customer"], details["server"]
         self._outcome = records.outcome
         self._joined = records.admitted()
         self._gone = records[records.outcome < PRESENT]
@@ -151,7 +151,7 @@ class Trace(ShownAsTables):
             columns["class"] = np.array(self._classes, object)[records.kind]
         columns["arrival"] = records.arrival
         if not self.stations:
-            columns["start"] = np.where(started, records.arrival + records.wait, np.nan)
+            columns["start"] = np.where(started, self._starts, np.nan)
         columns["departure"] = np.where(gone, records.departure, np.nan)
         columns["wait"], columns["service"] = np.full((2, len(self)), np.nan)
         columns["wait"][gone], columns["service"][gone] = self.waits, self.service_times

@@ -1,6 +1,5 @@
 """Working as it goes on a board: typeset in a notebook, and readable in a terminal."""
 
-import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import greek_letters_set
 
-from qtlib.model.tables import Table
+from qtlib.model.tables import Table, as_markdown
 from qtlib.symbolic import printing
 from qtlib.symbolic.symbols import MEASURES, n, p
 
@@ -45,17 +44,18 @@ class Working:
     """Headings, sentences, equations and tables, in the order they were added."""
 
     def __init__(self, title: str = "") -> None:
-        self._markdown = [f"**{_literal(title)}**"] if title else []
+        self._markdown = [f"**{as_markdown(title)}**"] if title else []
         self._text = [title] if title else []
         self._steps = 0
 
     def _step(self, heading: str, sentence: str = "") -> None:
         self._steps += 1
-        self._markdown.append(f"**{self._steps}. {_literal(heading)}.** {_literal(sentence)}")
-        self._text.append("\n" + textwrap.fill(f"{self._steps}. {heading}. {sentence}", 88))
+        heading += "" if heading.endswith("?") else "."
+        self._markdown.append(f"**{self._steps}. {as_markdown(heading)}** {as_markdown(sentence)}")
+        self._text.append("\n" + textwrap.fill(f"{self._steps}. {heading} {sentence}", 88))
 
     def _say(self, sentence: str) -> None:
-        self._markdown.append(_literal(sentence))
+        self._markdown.append(as_markdown(sentence))
         self._text.append(textwrap.fill(sentence, 88))
 
     def _equation(self, *sides: Any, where: Any = None) -> None:
@@ -83,12 +83,6 @@ class Working:
 
     def __repr__(self) -> str:
         return "\n".join(self._text)
-
-
-def _literal(words: str) -> str:
-    """Words that neither Markdown, HTML nor MathJax will interpret."""
-    escaped = re.sub(r"[&<>*_`\[\]#|~$\\]", lambda mark: f"&#{ord(mark[0])};", words)
-    return re.sub(r"&#(36|92);", r"<span>\g<0></span>", escaped).replace("\n", " ")
 
 
 def _left_side(name: str) -> Any:

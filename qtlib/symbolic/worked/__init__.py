@@ -1,0 +1,1 @@
+"""Worked solutions, one file for each family of models."""
