@@ -1,10 +1,15 @@
 from . import examples as examples
+from . import exercises as exercises
 from . import symbolic as symbolic
 from .analysis.methods import solve as solve
 from .analysis.solution import Solution as Solution
 from .course.predicting import predict as predict
 from .course.prediction import Prediction as Prediction
 from .decisions.comparison import compare as compare
+from .decisions.costs import Cost as Cost
+from .decisions.costs import cost as cost
+from .decisions.staffing import Staffing as Staffing
+from .decisions.staffing import staff as staff
 from .model.arrivals import VaryingPoisson as VaryingPoisson
 from .model.birth_death import BirthDeath as BirthDeath
 from .model.distributions.continuous import Erlang as Erlang
@@ -46,6 +51,8 @@ from .simulation.sample_path import trace as trace
 from .simulation.steady_state import simulate as simulate
 from .simulation.traces import Trace as Trace
 from .symbolic.models import derive as derive
+from .symbolic.worked.choosing import explain as explain
+from .symbolic.worked.explanation import Explanation as Explanation
 from .views.controls import Slider as Slider
 from .views.diagrams import diagram as diagram
 from .views.exploring import explore as explore

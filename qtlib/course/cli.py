@@ -1,31 +1,88 @@
 """The qtlib command."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from qtlib.course import lab
 from qtlib.course.files import course_folder
 
 
+def _lab(_: argparse.Namespace, passed_on: list[str]) -> None:
+    lab.start(course_folder(), passed_on)
+
+
+def _grade(given: argparse.Namespace) -> None:
+    from qtlib.course.grading.batch import grade
+    from qtlib.course.grading.runner import Limits
+
+    try:
+        grade(
+            given.set, given.submissions, given.out, Limits(given.timeout, given.memory), given.jobs
+        )
+    except KeyboardInterrupt:
+        print("\nStopped. The same command will carry on from here.", file=sys.stderr)
+        raise
+
+
+def _release(given: argparse.Namespace) -> None:
+    from qtlib.course.release import release
+
+    for source in given.sources:
+        print(f"Wrote {release(source, given.out, given.replace)}")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="qtlib", description="A course in queueing theory.")
     commands = parser.add_subparsers(dest="command", required=True)
-    commands.add_parser(
+
+    def command(name: str, run: object, summary: str, more: str = "") -> argparse.ArgumentParser:
+        description = f"{summary[0].upper()}{summary[1:]}. {more}"
+        own = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+        own.set_defaults(run=run)
+        return own
+
+    command(
         "lab",
-        help="open the first lecture in JupyterLab",
-        description="Open the first lecture in JupyterLab. Other options, such as --port=9000 "
-        "or --no-browser, are passed on to it.",
-        allow_abbrev=False,
+        _lab,
+        "open the first lecture in JupyterLab",
+        "Other options, such as --port=9000 or --no-browser, are passed on to it.",
     )
+
+    grade = command(
+        "grade",
+        _grade,
+        "grade a class's exercise notebooks",
+        "This runs the students' code on this computer, with no sandbox.",
+    )
+    grade.add_argument("set", help="a set's number, such as 05, or your own source notebook")
+    grade.add_argument("submissions", type=Path, help="a folder, a zip or one notebook")
+    grade.add_argument("--out", type=Path, default=Path("results"), help="default: results")
+    grade.add_argument("--timeout", type=float, default=10, help="seconds per cell; default: 10")
+    grade.add_argument("--memory", type=int, default=2048, help="MB per submission; default: 2048")
+    grade.add_argument("--jobs", type=int, help="submissions at once; default: one per core, to 4")
+
+    release = command("release", _release, "make students' notebooks from nbgrader sources")
+    release.add_argument("sources", type=Path, nargs="+", help="source notebooks")
+    release.add_argument("--out", type=Path, required=True, help="the folder to write to")
+    release.add_argument("--replace", action="store_true", help="overwrite what is there")
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    _, others = _parser().parse_known_args(arguments)
+    parser = _parser()
+    given, others = parser.parse_known_args(arguments)
+    if others and given.command != "lab":
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may have no λ, nor a student's ë
+        sys.stdout.reconfigure(errors="replace")
     try:
-        lab.start(course_folder(), others)
+        given.run(given, *([others] if given.command == "lab" else []))
     except (OSError, ValueError) as error:
         print(f"qtlib: {error}", file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        return 130
     return 0

@@ -131,6 +131,8 @@ def _product(ratio: Any, first: Any) -> Any:
     if others != 1:
         unevaluated = sp.Product(others.subs(n, k), (k, first + 1, n))
         result *= unevaluated if others.is_rational_function(n) else unevaluated.doit()
+    if others == 1 and not (cancelled := sp.combsimp(result)).has(sp.factorial, sp.binomial):
+        result = cancelled  # as (n + 1)!/n! does
     return tidy(constant) ** (n - first) * result
 
 

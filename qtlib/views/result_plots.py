@@ -10,7 +10,7 @@ from qtlib.model.measures import Measures
 from qtlib.model.tables import figure
 from qtlib.simulation.estimate import Estimate
 from qtlib.views import marks
-from qtlib.views.style import PALETTE, RED, SERVICE, WAITING, literal
+from qtlib.views.style import INK, PALETTE, RED, SERVICE, WAITING, literal
 
 Results = Mapping[str, Measures[Any] | None]
 """Named results. None stands for an unstable model."""
@@ -52,15 +52,17 @@ def waits(ax: Axes, results: Results, unit: str) -> None:
         float(result.wait_quantile(1 - max(0.02 * float(result.p_wait), 1e-12)))
         for result in stable.values()
     )
-    for name, result in stable.items():
+    several = sum(isinstance(result.L, Estimate) for result in stable.values()) > 1
+    for i, (name, result) in enumerate(stable.items()):
+        colour = PALETTE[i % len(PALETTE)]
         simulated = isinstance(result.L, Estimate)
         t = np.linspace(0, longest or 1, 15 if simulated else 120)
         within = result.wait_cdf(t)
         if simulated:
             beyond = Estimate(1 - within.mean, 1 - within.high, 1 - within.low, within.confidence)
-            marks.intervals(ax, t, beyond, label=literal(name))
+            marks.intervals(ax, t, beyond, label=literal(name), color=colour if several else INK)
         else:
-            ax.plot(t, 1 - within, label=literal(name))
+            ax.plot(t, 1 - within, label=literal(name), color=colour)
     ax.set(xlabel=f"time $t${unit}", ylabel="fraction waiting over $t$", ylim=(0, None))
     _legend(ax, results)
 

@@ -63,7 +63,7 @@ def of_queue(queue: Queue) -> Rungs:
         return "+".join(filter(None, [times(min(n, queue.servers), "μ"), giving_up]))
 
     lam, mu = rates_of(queue)
-    footer = f"λ = {figure(lam)}" + " per idle source" * (queue.population < math.inf)
+    footer = f"λ = {figure(lam)}" + " per source outside the queue" * (queue.population < math.inf)
     footer += f",   μ = {figure(mu)}"
     footer += f",   θ = {figure(rate_of(queue.patience))}" if queue.patience else ""
     last = min(queue.capacity, queue.population)

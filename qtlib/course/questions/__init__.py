@@ -1,0 +1,1 @@
+"""Kinds of question, and how each judges an answer."""
