@@ -12,7 +12,7 @@ from qtlib.course.questions.choice import Choice
 from qtlib.course.questions.function import Function
 from qtlib.course.questions.numbers import normal_id
 from qtlib.course.questions.numeric import Number
-from qtlib.course.questions.question import BLANK, RIGHT, WRONG, Question, Verdict, WrongAnswer
+from qtlib.course.questions.question import BLANK, RIGHT, Question, Verdict, WrongAnswer
 from qtlib.model import checks
 from qtlib.model.tables import Table, as_html, as_markdown
 
@@ -92,7 +92,8 @@ class Asked:
         if answer is None or answer is ...:
             return BLANK
         verdict = question.judge_finally(answer) if finally_ else question.judge(answer)
-        unexplained = verdict == WRONG and isinstance(question, Number)
+        unexplained = verdict.status == "wrong" and not verdict.mistake
+        unexplained &= isinstance(question, Number)
         if unexplained and self._sheet._set.pose(self._number, "").judge(answer) == RIGHT:
             words = "That fits the practice numbers. Run the question's cell to see your own."
             return Verdict("wrong", words, "the practice numbers")

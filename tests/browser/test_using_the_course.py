@@ -1,0 +1,81 @@
+"""A student and a lecturer at work in real JupyterLab."""
+
+import sys
+import urllib.error
+import urllib.request
+from urllib.parse import urlparse
+
+import pytest
+from playwright.sync_api import expect
+from real_lab import PATIENCE
+
+pytestmark = pytest.mark.slow
+expect.set_options(timeout=PATIENCE)
+
+
+def type_into(notebook, cell, code):
+    cell.locator(".cm-content").click()
+    notebook.page.keyboard.press("ControlOrMeta+A")
+    notebook.page.keyboard.insert_text(code)
+    notebook.page.keyboard.press("Shift+Enter")
+
+
+def test_the_command_opens_the_first_lecture_safely_on_this_python(open_notebook, lab):
+    address, _ = lab
+    assert urlparse(address).hostname in ("localhost", "127.0.0.1")
+    with pytest.raises(urllib.error.HTTPError, match="403"):
+        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{address}api/contents")
+    notebook = open_notebook(None)
+    expect(notebook.page.locator(".jp-Notebook h1")).to_contain_text("Start here")
+    cell = notebook.page.locator(".jp-CodeCell").first
+    type_into(notebook, cell, "import sys; print(sys.prefix)")
+    expect(cell.locator(".jp-OutputArea-output")).to_have_text(sys.prefix)
+
+
+def test_a_prediction_a_slider_and_the_slides(open_notebook):
+    notebook = open_notebook("lectures/05_mm1.ipynb")
+    page = notebook.page
+    notebook.run_all()
+    page.get_by_role("button", name="About 1.7").click()
+    expect(page.get_by_role("status").filter(has_text="Not quite")).to_contain_text("seems fair")
+    page.get_by_role("button", name="About 6").click()
+    expect(page.get_by_role("status").filter(has_text="Yes.")).to_be_visible()
+
+    notebook.present()
+    starts = notebook.slide_starts()
+    keys = ["PageDown", "Space", "ArrowRight", "PageUp", "ArrowLeft", "Shift+Space"]
+    for key, slide in zip(keys, [1, 2, 3, 2, 1, 0], strict=True):
+        page.keyboard.press(key)
+        notebook.settle()
+        assert notebook.slide()["first"] == starts[slide], key
+
+    explorer = page.locator(".jp-deck-mod-onscreen .widget-vbox:has(> .widget-image)")
+    for _ in starts:
+        if not explorer.count():
+            page.keyboard.press("PageDown")
+            page.wait_for_timeout(200)
+    here, before = notebook.slide()["first"], explorer.locator(".widget-image").screenshot()
+    explorer.locator("[role=slider]").first.hover()
+    page.mouse.down()
+    page.mouse.move(1000, explorer.locator("[role=slider]").first.bounding_box()["y"], steps=30)
+    page.mouse.up()
+    expect(explorer.get_by_role("status")).to_contain_text("unstable: its load is ρ = 2")
+    assert explorer.locator(".widget-image").screenshot() != before
+    assert notebook.problems() == []
+    page.keyboard.press("PageDown")  # while the slider still has the keyboard
+    notebook.settle()
+    assert notebook.slide()["first"] == starts[starts.index(here) + 1]
+
+
+def test_an_exercise_answered_wrongly_and_then_rightly(open_notebook):
+    notebook = open_notebook("exercises/05_mm1.ipynb")
+    notebook.run_all()
+    cells = notebook.page.locator(".jp-CodeCell")
+    check = cells.filter(has_text="q2.check()")
+    expect(check).to_contain_text("not answered yet")
+    for answer, reply in [("43.3", "That is the time in the system"), ("33.3", "Right.")]:
+        type_into(notebook, cells.filter(has_text="answer_2 ="), f"answer_2 = {answer}")
+        notebook.page.keyboard.press("Shift+Enter")
+        expect(check).to_contain_text(reply)
+    notebook.run_all()
+    expect(cells.last).to_contain_text("Score so far: 1 of 12")
