@@ -1,0 +1,95 @@
+"""Figures for lecture 1, why queues form. Times are in minutes."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+import qtlib as qt
+from qtlib.model.checks import Floats
+from qtlib.views import marks
+from qtlib.views.explorer import Explorer
+from qtlib.views.picture import axes_for
+from qtlib.views.style import BLUE, GREEN, PALETTE, RED, SIMULATED, WAITING, styled
+
+__all__ = ["clinic", "settling", "three_slots"]
+
+_USUAL = 9  # minutes in an ordinary consultation
+_PATIENTS_A_DAY = 48
+_DAYS = 2000
+
+
+@styled
+def settling(ax: Axes | None = None) -> Axes:
+    """The physician's observed utilization against the length of the record, in four runs."""
+    ax = axes_for(ax, "Four records of observed utilization differ at first, then close on 0.93.")
+    physician = qt.examples.physician
+    for seed, colour in enumerate(PALETTE[:4], 1):
+        run = qt.trace(physician, customers=2000, seed=seed)
+        # From the first arrival to the latest departure, as for the lecture's five patients.
+        observed = np.cumsum(run.service_times) / (run.departure_times - run.arrival_times[0])
+        ax.plot(np.arange(5, len(run) + 1), observed[4:], color=colour, linewidth=1.4)
+    marks.guide(ax, "", y=0.93)
+    ax.text(1950, 0.94, "long run, ρ = 0.93", ha="right", fontsize=11)
+    ax.set(xscale="log", xlim=(5, 2000), ylim=(0.89, 1))
+    ax.set(xlabel="patients seen so far (logarithmic scale)", ylabel="observed utilization")
+    ticks = [5, 20, 100, 500, 2000]
+    ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
+    return ax
+
+
+@styled
+def three_slots(ax: Axes | None = None) -> Axes:
+    """The waits of the same simulated patients, at a load above, at and below 1."""
+    ax = axes_for(
+        ax, "Waits climb steadily with 9.2-minute slots, wander with 9.3 and stay low with 10."
+    )
+    for slot, colour in [(9.2, RED), (9.3, BLUE), (10, GREEN)]:
+        model = qt.examples.physician.replace(arrivals=qt.Deterministic(slot))
+        waits = qt.trace(model, customers=2000, seed=1).waits
+        ax.plot(np.arange(1, len(waits) + 1), waits, color=colour, linewidth=1.2)
+        words = f"{slot:g}-min slots, ρ = {9.3 / slot:.3g}"
+        end = len(waits), waits[-1]
+        ax.annotate(words, end, (6, 0), textcoords="offset points", color=colour, va="center")
+    ax.set(xlabel="patient", ylabel="wait (min)", xmargin=0)
+    return ax
+
+
+def _waits(services: Floats, slot: float) -> Floats:
+    """The lecture's rule for the next wait, applied to every day (a row) at once."""
+    waits = np.zeros_like(services)
+    for i in range(1, services.shape[1]):
+        waits[:, i] = np.maximum(0, waits[:, i - 1] + services[:, i - 1] - slot)
+    return waits
+
+
+def clinic() -> Explorer:
+    """Sliders for the physician's slots and consultations, with each patient's wait in a day."""
+    # Drawn once, so that moving a slider changes the clinic and not its luck.
+    luck = np.random.default_rng(1).random((_DAYS, _PATIENTS_A_DAY))
+    patients = np.arange(1, _PATIENTS_A_DAY + 1)
+
+    def draw(ax: Axes, slot: float, percent_long: int, long: int, day: int) -> str:
+        services = np.where(luck < percent_long / 100, float(long), _USUAL)
+        waits = _waits(services, slot)
+        today, average = waits[day - 1], waits.mean(axis=0)
+        marks.bars(ax, patients, today, color=WAITING, label=f"day {day}")
+        ax.plot(patients, average, color=SIMULATED, label=f"mean of {_DAYS:,} days")
+        slow = services[day - 1] > _USUAL
+        ax.plot(patients[slow], today[slow], "^", color=BLUE, clip_on=False, label="long visit")
+        top = max(10, 1.3 * today.max(), 1.3 * average.max())
+        ax.set(xlabel="patient", ylabel="wait (min)", xlim=(0, _PATIENTS_A_DAY + 1), ylim=(0, top))
+        ax.legend(loc="upper left", ncols=3)
+        mean = _USUAL + percent_long / 100 * (long - _USUAL)
+        return (
+            f"Mean consultation {mean:.2f} min, load {mean / slot:.3f}. The mean wait is "
+            f"{today.mean():.1f} min on day {day}, and {average.mean():.1f} min over all the "
+            "simulated days."
+        )
+
+    controls = {
+        "slot": qt.Slider(8.5, 12, value=10, step=0.1, label="slot (min)"),
+        "percent_long": qt.Slider(0, 30, value=10, label="% of visits that are long"),
+        "long": qt.Slider(10, 24, value=12, label="a long visit (min)"),
+        "day": qt.Slider(1, 20, value=1, label="day to show"),
+    }
+    alt = "Bars of each patient's wait on one simulated day, and a line for the mean of many days."
+    return Explorer(draw, controls, alt=alt, height=2.7)
