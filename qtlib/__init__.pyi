@@ -1,6 +1,13 @@
 from . import examples as examples
 from . import exercises as exercises
 from . import symbolic as symbolic
+from .analysis.approximations import Approximation as Approximation
+from .analysis.approximations import approximate as approximate
+from .analysis.bounding import Bounds as Bounds
+from .analysis.bounding import Interval as Interval
+from .analysis.bounding import bounds as bounds
+from .analysis.forward import Transient as Transient
+from .analysis.forward import transient as transient
 from .analysis.methods import solve as solve
 from .analysis.solution import Solution as Solution
 from .course.predicting import predict as predict
@@ -26,6 +33,7 @@ from .model.distributions.phase_type import Coxian as Coxian
 from .model.distributions.phase_type import Hyperexponential as Hyperexponential
 from .model.distributions.phase_type import Hypoexponential as Hypoexponential
 from .model.distributions.phase_type import PhaseType as PhaseType
+from .model.distributions.stages import fit_phase_type as fit_phase_type
 from .model.errors import DeadlockError as DeadlockError
 from .model.errors import NoExactSolution as NoExactSolution
 from .model.errors import NotAvailableError as NotAvailableError

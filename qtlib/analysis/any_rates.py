@@ -13,8 +13,8 @@ def applies(model: Model) -> bool:
 
 
 def solve(model: BirthDeath) -> Solution:
-    steady = birth_death.SteadyState(follow(model.birth_rate, model.death_rate))
-    found = birth_death.measures(steady, model.servers)
+    chain = follow(model.birth_rate, model.death_rate)
+    found = birth_death.measures(chain, birth_death.steady_state(chain), model.servers)
 
     def why_not(name: str) -> str:
         if found["effective_rate"] == 0:

@@ -43,15 +43,10 @@ class SteadyState:
     The last state m stands for itself and all states above it, where pₘ₊ₖ = pₘ·rᵏ.
     """
 
-    def __init__(self, chain: Chain) -> None:
-        self.chain = chain
-        self.states = np.arange(len(chain.births), dtype=float)
-        birth, death = float(chain.births[-1]), float(chain.deaths[-1])
-        self.ratio = birth / death if birth else 0.0
-        self.slack = (death - birth) / death if birth else 1.0  # 1 − r, without cancellation
-        weights = np.exp(log_products(chain.births, chain.deaths))
-        weights[-1] /= self.slack
-        self.weights = weights / weights.sum()
+    def __init__(self, weights: Floats, ratio: float, slack: float) -> None:
+        """`slack` is 1 − r, which the caller may know without cancellation."""
+        self.weights, self.ratio, self.slack = weights, ratio, slack
+        self.states = np.arange(len(weights), dtype=float)
 
     def average(self, values: Any) -> float:
         """Σ values[n]·pₙ, for values that stay constant from m on."""
@@ -71,24 +66,34 @@ class SteadyState:
         return self.weights[np.minimum(n, last).astype(int)] * share
 
 
-def measures(steady: SteadyState, servers: float | None) -> dict[str, Any]:
-    """Everything that follows from the rates alone. Times come from Little's law."""
-    births = steady.chain.births
-    admitted = steady.average(births)
-    p0 = float(steady.pmf(np.zeros(1))[0])
-    found: dict[str, Any] = {"p0": p0, "pmf": steady.pmf}
-    found["effective_rate"] = found["throughput"] = admitted
+def steady_state(chain: Chain) -> SteadyState:
+    birth, death = float(chain.births[-1]), float(chain.deaths[-1])
+    ratio, slack = (birth / death, (death - birth) / death) if birth else (0.0, 1.0)
+    weights = np.exp(log_products(chain.births, chain.deaths))
+    weights[-1] /= slack
+    return SteadyState(weights / weights.sum(), ratio, slack)
+
+
+def numbers(steady: SteadyState, servers: float | None) -> dict[str, Any]:
+    """The measures of the number present."""
+    found: dict[str, Any] = {"p0": float(steady.pmf(np.zeros(1))[0]), "pmf": steady.pmf}
     found["L"], found["variance('L')"] = steady.number_above(0)
-    found |= busy_period(p0, steady.average(steady.states > 0), float(births[0]))
-    if admitted:
-        found["W"] = found["L"] / admitted
     if servers is not None:
         found["Lq"], found["variance('Lq')"] = steady.number_above(servers)
         found["busy_servers"] = steady.average(np.minimum(steady.states, servers))
         found["utilization"] = min(found["busy_servers"] / servers, 1.0)
-        if admitted:
-            found["Wq"] = found["Lq"] / admitted
-            found["p_wait"] = min(
-                steady.average(births * (steady.states >= servers)) / admitted, 1.0
-            )
+    return found
+
+
+def measures(chain: Chain, steady: SteadyState, servers: float | None) -> dict[str, Any]:
+    """Everything that follows from the rates alone. Times come from Little's law."""
+    found = numbers(steady, servers)
+    admitted = found["effective_rate"] = found["throughput"] = steady.average(chain.births)
+    found |= busy_period(found["p0"], steady.average(steady.states > 0), float(chain.births[0]))
+    if admitted:
+        found["W"] = found["L"] / admitted
+    if admitted and servers is not None:
+        found["Wq"] = found["Lq"] / admitted
+        waiting = steady.average(chain.births * (steady.states >= servers))
+        found["p_wait"] = min(waiting / admitted, 1.0)
     return found

@@ -25,11 +25,11 @@ def applies(model: Model) -> bool:
         isinstance(model, Network)
         and set(fields_set(model)) <= {"stations", "arrivals", "routing"}
         and all(map(is_exponential, model.arrivals.values()))
-        and all(map(_has_product_form, model.stations.values()))
+        and all(map(has_product_form, model.stations.values()))
     )
 
 
-def _has_product_form(station: Station) -> bool:
+def has_product_form(station: Station) -> bool:
     # when_full cannot matter while the capacity is unlimited.
     return set(fields_set(station)) <= {"service", "servers", "discipline", "when_full"} and (
         is_exponential(station.service) or station.servers == math.inf
@@ -71,11 +71,15 @@ def solve(network: Network) -> Solution:
     )
 
 
+def unvisited(network: Network) -> Solution:
+    zeros = ("L", "Lq", "busy_servers", "utilization", "variance('L')", "variance('Lq')")
+    empty = dict.fromkeys(zeros, 0.0) | nobody_lost(0.0) | {"p0": 1.0, "pmf": lambda n: n == 0}
+    return Solution(network, "exact", empty, why_not=because("nobody visits this station"))
+
+
 def _solve_station(network: Network, station: Station, flow: float) -> Solution:
     if flow == 0:
-        zeros = ("L", "Lq", "busy_servers", "utilization", "variance('L')", "variance('Lq')")
-        empty = dict.fromkeys(zeros, 0.0) | nobody_lost(0.0) | {"p0": 1.0, "pmf": lambda n: n == 0}
-        return Solution(network, "exact", empty, why_not=because("nobody visits this station"))
+        return unvisited(network)
     queue = as_queue(station, flow)
     alone = (no_waiting if no_waiting.applies(queue) else markov_queue).solve(queue)
     found = dict(alone._known)

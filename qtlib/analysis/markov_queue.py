@@ -12,7 +12,8 @@ import numpy as np
 from qtlib.analysis import birth_death, markov_waits
 from qtlib.analysis.birth_death import Chain, SteadyState
 from qtlib.analysis.open_ended import follow
-from qtlib.analysis.solution import TRY_SIMULATION, Solution, why_no_busy_period
+from qtlib.analysis.residual_life import wait_variance
+from qtlib.analysis.solution import Solution, not_the_fcfs_waits, why_no_busy_period
 from qtlib.model.arrivals import is_exponential, rate_of
 from qtlib.model.kinds import Model
 from qtlib.model.queue import Queue, joining_probability, rates_of, sets_only
@@ -50,9 +51,9 @@ class Rates:
         serving = min(n, self.queue.servers)
         return serving * self.mu + (n - serving) * self.theta
 
-    def refused(self, steady: SteadyState) -> float:
+    def refused(self, chain: Chain, steady: SteadyState) -> float:
         """The rate of arrivals who do not join."""
-        refusals = self.offered(steady.states) - steady.chain.births
+        refusals = self.offered(steady.states) - chain.births
         # The chain may stop where the rest is negligible, and that is not a wall.
         last = int(steady.states[-1])
         refusals[-1] = self.offered(last) - self.birth(last)
@@ -71,23 +72,34 @@ class Rates:
 
 def solve(queue: Queue) -> Solution:
     rates = Rates(queue)
-    steady = SteadyState(rates.chain())
-    found = birth_death.measures(steady, queue.servers)
+    chain = rates.chain()
+    steady = birth_death.steady_state(chain)
+    found = birth_death.measures(chain, steady, queue.servers)
 
-    found["loss_rate"] = rates.refused(steady)
+    found["loss_rate"] = rates.refused(chain, steady)
     arriving = found["effective_rate"] + found["loss_rate"]
     found["p_block"] = found["loss_rate"] / arriving
     found["p_abandon"] = rates.theta * found["Lq"] / arriving
     if rates.theta:
         found["throughput"] = rates.mu * found["busy_servers"]
+
+    finds = steady.weights * chain.births / found["effective_rate"]
+    queued = steady.states >= queue.servers
+    # In M/M/c the number ahead is geometric, and a geometric sum of exponential stages is one
+    # exponential stage, slower by the factor 1 − ρ.
+    drain = queue.servers * rates.mu * steady.slack
+    waits = markov_waits.given_what_is_found(
+        float(finds[~queued].sum()), finds[queued], drain, rates.mu, rates.theta, found["p_block"]
+    )
     if queue.discipline == "FCFS":
-        found |= markov_waits.measures(steady, queue.servers, rates.mu, rates.theta, arriving)
+        found |= waits
+    elif sets_only(queue, "servers", "discipline"):
+        fcfs = waits["variance('Wq')"]()
+        spread = wait_variance(found["Wq"], fcfs, found["utilization"], queue.discipline)
+        found |= {"variance('Wq')": spread, "variance('W')": spread + 1 / rates.mu**2}
     return Solution(
         queue,
         "exact, from the birth-death balance equations",
         found,
-        why_not=why_no_busy_period(
-            f"{queue.discipline} has the same means as FCFS, but not the same spread of waits; "
-            + TRY_SIMULATION
-        ),
+        why_not=why_no_busy_period(not_the_fcfs_waits(queue)),
     )

@@ -10,26 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from qtlib.analysis.birth_death import SteadyState
+from qtlib.analysis.completing import each, quantile
 from qtlib.model.checks import Floats
 
 
-def measures(
-    steady: SteadyState, servers: float, mu: float, theta: float, arriving: float
+def given_what_is_found(
+    at_once: float, ahead: Floats, drain: float, mu: float, theta: float = 0, p_block: float = 0
 ) -> dict[str, Any]:
-    joining = steady.weights * steady.chain.births
-    finds = joining / joining.sum()
-    queued = steady.states >= servers
-    # In M/M/c the number ahead is geometric, and a geometric sum of exponential stages is one
-    # exponential stage, slower by the factor 1 − ρ.
-    drain = servers * mu * steady.slack
-    waits = _Waits(float(finds[~queued].sum()), finds[queued], drain, mu, theta)
-    admitted = float(joining.sum()) / arriving
+    """The measures of the wait. The first five arguments are the fields of _Waits."""
+    waits = _Waits(at_once, ahead, drain, mu, theta)
     return {
-        "wait_cdf": lambda t: np.array([waits.cdf(time) for time in t]),
-        "wait_quantile": lambda p: np.array([waits.quantile(level) for level in p]),
-        "sojourn_cdf": lambda t: np.array([waits.stay_cdf(time) for time in t]),
-        "service_level": lambda t: admitted * np.array([waits.started_by(time) for time in t]),
+        "wait_cdf": each(waits.cdf),
+        "wait_quantile": each(waits.quantile),
+        "sojourn_cdf": each(waits.stay_cdf),
+        "service_level": each(lambda t: (1 - p_block) * waits.started_by(t)),
         "variance('Wq')": lambda: waits.variances[0],
         "variance('W')": lambda: waits.variances[1],
     }
@@ -39,7 +33,7 @@ def measures(
 class _Waits:
     at_once: float  # the chance of finding a free server
     ahead: Floats  # ahead[j]: the chance of finding none free, and j waiting
-    drain: float
+    drain: float  # the rate at which services end while every server is busy
     mu: float
     theta: float
 
@@ -65,14 +59,7 @@ class _Waits:
         return self.at_once if t == 0 else max(1 - self.survival(t), self.at_once)
 
     def quantile(self, p: float) -> float:
-        from scipy.optimize import brentq
-
-        if self.survival(0) <= 1 - p:
-            return 0.0
-        high = 1 / self.drain
-        while self.survival(high) > 1 - p:
-            high *= 2
-        return float(brentq(lambda t: self.survival(t) - (1 - p), 0, high, xtol=high * 1e-16))
+        return quantile(self.survival, p, 1 / self.drain)
 
     def started_by(self, t: float) -> float:
         """The chance that service starts within t."""

@@ -32,7 +32,8 @@ def solve(queue: Queue) -> Solution:
     line = one_line(queue)
     single = (markov_queue if markov_queue.applies(line) else residual_life).solve(line)
     found = dict(single._known)
-    found |= {name: found[name] * queue.servers for name in _ADDED_OVER_LINES if name in found}
+    for name in set(_ADDED_OVER_LINES) & set(found):
+        found[name] = queue.servers * (found[name]() if callable(found[name]) else found[name])
     found["p0"] = single.p0**queue.servers
     del found["busy_period"]
     found |= busy_period(found["p0"], 1 - found["p0"], found["effective_rate"])
@@ -42,7 +43,8 @@ def solve(queue: Queue) -> Solution:
 
         return nbinom.pmf(n, queue.servers, single.p0)
 
-    if "pmf" in found:
+    found.pop("pmf", None)
+    if markov_queue.applies(line):
         found["pmf"] = sum_of_geometrics
     return Solution(
         queue,

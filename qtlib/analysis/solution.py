@@ -7,9 +7,13 @@ import numpy as np
 
 from qtlib.model import checks
 from qtlib.model.checks import Floats
+from qtlib.model.errors import NoExactSolution
+from qtlib.model.kinds import Model, title_of
 from qtlib.model.measures import Measures
+from qtlib.model.queue import Queue
 
 TRY_SIMULATION = "qt.simulate(model) can estimate it"
+MEANS_ONLY = f"this method gives means only; {TRY_SIMULATION}"
 
 
 class Solution(Measures[float]):
@@ -34,6 +38,22 @@ class Solution(Measures[float]):
 def because(reason: str) -> Callable[[str], str]:
     """One reason for every measure that a method leaves out."""
     return lambda _: reason
+
+
+def not_the_fcfs_waits(queue: Queue) -> str:
+    if queue.discipline == "FCFS":
+        return f"this method does not give it; {TRY_SIMULATION}"
+    return (
+        f"{queue.discipline} has the same means as FCFS, but not the same spread of waits; "
+        + TRY_SIMULATION
+    )
+
+
+def too_large(model: Model, limit: str) -> NoExactSolution:
+    return NoExactSolution(
+        f"{title_of(model)} is too large to solve exactly: {limit}. qt.simulate(model) estimates "
+        "the same measures, each with its interval."
+    )
 
 
 def nobody_lost(rate: float) -> dict[str, float]:

@@ -11,7 +11,7 @@ from qtlib.model.birth_death import BirthDeath
 from qtlib.model.errors import UnstableError
 from qtlib.model.kinds import Model
 from qtlib.model.network import Network, routing_matrix
-from qtlib.model.queue import Queue, classes_of, joining_probability, offered_load
+from qtlib.model.queue import BY_CLASS, Queue, classes_of, joining_probability, offered_load
 from qtlib.model.reachability import can_reach
 from qtlib.model.traffic import flows
 
@@ -80,7 +80,8 @@ def _check_queue(queue: Queue) -> str | None:
     if offered / queue.servers < _FULL_LOAD or _is_clockwork(queue, offered):
         return None
     if queue.balking is None:
-        raise UnstableError(_overload("The queue", offered, queue.servers, "limit the capacity"))
+        overload = _overload("The queue", offered, queue.servers, "limit the capacity")
+        raise UnstableError(overload + _who_suffers(queue))
     if _never_drifts_down(
         lambda n: offered * joining_probability(queue, n), lambda _: queue.servers
     ):
@@ -88,6 +89,19 @@ def _check_queue(queue: Queue) -> str | None:
         subject = "Even with balking, the queue"
         raise UnstableError(_overload(subject, joining, queue.servers, "limit the capacity"))
     return "Stability rests on the balking function, and cannot be settled in advance."
+
+
+def _who_suffers(queue: Queue) -> str:
+    """Under priority, the overload falls on the lowest classes."""
+    if queue.discipline not in BY_CLASS:
+        return ""
+    kinds = classes_of(queue)
+    names = list(kinds)
+    for cut in range(len(names) - 1, 0, -1):
+        higher = queue.replace(classes={name: kinds[name] for name in names[:cut]})
+        if offered_load(higher) / queue.servers < _FULL_LOAD:
+            return f" Only the lower classes {names[cut:]} are overloaded: {names[:cut]} keep up."
+    return f" Even the highest class, {names[0]!r}, is overloaded."
 
 
 def _is_clockwork(queue: Queue, offered: float) -> bool:

@@ -29,3 +29,12 @@ def flows(network: Network) -> dict[str, float]:
     # Rounding must not give a trickle to a station that nobody can reach.
     rates[~can_reach(inward > 0, gamma > 0)] = 0
     return dict(zip(network.stations, rates.tolist(), strict=True))
+
+
+def visit_ratios(network: Network) -> dict[str, float]:
+    """Visits to each station of a closed network, per visit to the first."""
+    inward = routing_matrix(network).T
+    reached = can_reach(inward > 0, np.arange(len(inward)) == 0)
+    inward[0] = 0  # the equations fix only the ratios, so the first gives way to v₁ = 1
+    visits = np.linalg.solve(np.eye(len(inward)) - inward, np.eye(len(inward))[0])
+    return dict(zip(network.stations, (visits * reached).tolist(), strict=True))

@@ -42,7 +42,7 @@ def widget_for(name: str, control: Any) -> Any:
         return widgets.Checkbox(value=control, layout={"width": "auto"}, **look)
     if isinstance(control, list) and control:
         look["style"] = {"description_width": "230px", "button_width": "auto"}
-        return widgets.ToggleButtons(options=control, layout={"display": "flex"}, **look)
+        return widgets.ToggleButtons(options=control, **look).add_class("widget-inline-hbox")
     if not isinstance(control, Slider):
         raise TypeError(
             f"{name} must be a range such as (1, 10), a qt.Slider, a list of choices or "

@@ -32,7 +32,14 @@ def intervals(ax: Axes, x: ArrayLike, estimates: Estimate | list[Estimate], **st
         np.hstack([getattr(e, end) for e in each]) for end in ("mean", "low", "high")
     )
     style = {"color": SIMULATED, "label": "simulated", "markersize": 4.5, "zorder": 4, **style}
-    ax.errorbar(x, mean, [mean - low, high - mean], linestyle="none", elinewidth=1.4, **{"marker": "o", **style})
+    ax.errorbar(
+        x,
+        mean,
+        [mean - low, high - mean],
+        linestyle="none",
+        elinewidth=1.4,
+        **{"marker": "o", **style},
+    )
 
 
 def guide(ax: Axes, label: str, *, x: float | None = None, y: float | None = None) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from qtlib.analysis.forward import Transient
 from qtlib.analysis.methods import solve
 from qtlib.model import checks
 from qtlib.model.distributions.base import Distribution
@@ -41,7 +42,9 @@ _KINDS: dict[Any, dict[str, tuple[Drawing, str]]] = {
         "path": (path_plots.path, "The number in the system over time, on one sample path"),
         "timeline": (_timeline, "A row for each customer, showing the wait and then the service"),
     },
-    TransientSimulation: {"mean": (path_plots.mean_in_time, "The mean number present over time")},
+    (Transient, TransientSimulation): {
+        "mean": (path_plots.mean_in_time, "The mean number present over time")
+    },
     Distribution: {
         "density": (distribution_plots.density, "The distribution of a time"),
         "cdf": (distribution_plots.cdf, "The chance that a time is at most each value"),

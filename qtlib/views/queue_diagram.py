@@ -25,6 +25,7 @@ def draw(queue: Queue, ax: Axes | None, alt: str) -> Axes:
     has_line = queue.capacity > queue.servers
     separate = has_line and queue.lines != "shared"
     line_end = _LINE_START + 6 * _SLOT
+    slots = int(min(queue.capacity - queue.servers, 6)) if has_line else 0
 
     for row, y in enumerate(heights):
         if queue.servers > rows and row == rows - 2:
@@ -35,10 +36,10 @@ def draw(queue: Queue, ax: Axes | None, alt: str) -> Axes:
         arrow(ax, (_SERVER_X + 0.24, y), (6.1, y * 0.15), colour=GREY)
         if separate:
             arrow(ax, (1.35, 0), (_LINE_START, y), colour=GREY)
-            _line(ax, y)
+            _line(ax, y, 6)
     if has_line and not separate:
-        _line(ax, 0, orbit=queue.retrial is not None)
-    arrow(ax, (0.3, 0), (1.35 if separate else _LINE_START if has_line else line_end, 0))
+        _line(ax, 0, slots, orbit=queue.retrial is not None)
+    arrow(ax, (0.3, 0), (1.35 if separate else line_end - slots * _SLOT, 0))
     arrow(ax, (6.15, 0), (7.2, 0))
     label(ax, (6.7, 0.2), "departures", 11)
     label(ax, (0.85, 0.1), _arrivals(queue), 11, va="bottom")
@@ -54,12 +55,12 @@ def draw(queue: Queue, ax: Axes | None, alt: str) -> Axes:
     return ax
 
 
-def _line(ax: Axes, y: float, orbit: bool = False) -> None:
-    for slot in range(6):
+def _line(ax: Axes, y: float, slots: int, orbit: bool = False) -> None:
+    for slot in range(6 - slots, 6):
         x = _LINE_START + slot * _SLOT
         if not orbit:
             ax.add_patch(Rectangle((x, y - 0.18), _SLOT, 0.36, fill=False, ec=INK, lw=1.1))
-        if slot >= 3 or orbit:
+        if slot >= 6 - (slots + 1) // 2 or orbit:
             lift = 0.12 * (-1) ** slot * orbit
             ax.add_patch(Circle((x + _SLOT / 2, y + lift), 0.09, color=WAITING))
 

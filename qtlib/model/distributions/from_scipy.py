@@ -37,12 +37,17 @@ class FromScipy(Distribution):
         value = float(self.frozen.moment(k))
         return value if value >= 0 else math.inf
 
+    def atoms(self) -> tuple[Floats, Floats]:
+        """The values and probabilities of a discrete distribution."""
+        values = np.arange(self.frozen.ppf(1e-15), self.frozen.ppf(1 - 1e-15) + 1)
+        if hasattr(self.frozen.dist, "xk"):
+            values = self.frozen.dist.xk - self.frozen.dist.xk[0] + self.frozen.support()[0]
+        return values, self.frozen.pmf(values)
+
     def _laplace(self, s: NDArray[Any]) -> Any:
         if hasattr(self.frozen, "pmf"):
-            values = np.arange(self.frozen.ppf(1e-15), self.frozen.ppf(1 - 1e-15) + 1)
-            if hasattr(self.frozen.dist, "xk"):
-                values = self.frozen.dist.xk - self.frozen.dist.xk[0] + self.frozen.support()[0]
-            return np.exp(-np.multiply.outer(s, values)) @ self.frozen.pmf(values)
+            values, chances = self.atoms()
+            return np.exp(-np.multiply.outer(s, values)) @ chances
         return laplace_by_quantiles(lambda p: max(self.frozen.ppf(p), 0), s)
 
     def _cdf(self, t: Floats) -> Any:

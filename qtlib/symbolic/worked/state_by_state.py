@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qtlib.analysis.birth_death import Chain, SteadyState, log_products
+from qtlib.analysis.birth_death import Chain, SteadyState, log_products, steady_state
 from qtlib.analysis.markov_queue import Rates
 from qtlib.analysis.open_ended import follow
 from qtlib.model.birth_death import BirthDeath
@@ -39,10 +39,10 @@ def of_queue(board: Explanation, queue: Queue) -> None:
     if nobody_refused:
         board._work("effective_rate", "lam * (N - L)" if queue.population < math.inf else "lam")
     else:
-        _admitted(board, steady)
+        _admitted(board, chain, steady)
     offered = "(lam * (N - L))" if queue.population < math.inf else "lam"
     if not nobody_refused:
-        refused = rates.refused(steady)
+        refused = rates.refused(chain, steady)
         share = Math(r"\frac{\text{rate turned away}}{\text{rate offered}}", "turned away/offered")
         arriving = refused + board.values["effective_rate"]
         filled = Math(
@@ -65,7 +65,7 @@ def of_rates(board: Explanation, model: BirthDeath) -> None:
     board._step("Is it stable?", f"Yes: {why}.")
     steady = _tabulate(board, chain, model.servers)
     board._step("The admitted rate", "This is the mean birth rate.")
-    if _admitted(board, steady):
+    if _admitted(board, chain, steady):
         board._little("effective_rate")
 
 
@@ -90,7 +90,7 @@ def _say_rates(board: Explanation, queue: Queue) -> None:
 
 
 def _tabulate(board: Explanation, chain: Chain, servers: float | None) -> SteadyState:
-    steady = SteadyState(chain)
+    steady = steady_state(chain)
     logs, p = log_products(chain.births, chain.deaths), steady.weights
     first = max(int(p.argmax()) - _ROWS // 2, 0) if p.argmax() >= _ROWS else 0
     shown = range(first, min(first + _ROWS, len(p)))
@@ -125,9 +125,9 @@ def _tabulate(board: Explanation, chain: Chain, servers: float | None) -> Steady
     return steady
 
 
-def _admitted(board: Explanation, steady: SteadyState) -> float:
+def _admitted(board: Explanation, chain: Chain, steady: SteadyState) -> float:
     formula = Math(r"\sum_n \lambda_n\,p_n", "Σ λₙ·pₙ")
-    return _weighted(board, "effective_rate", formula, steady.chain.births, steady)
+    return _weighted(board, "effective_rate", formula, chain.births, steady)
 
 
 def _weighted(

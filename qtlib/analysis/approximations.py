@@ -1,0 +1,145 @@
+"""Approximations from two moments, as lecture 19 motivates them."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from qtlib.analysis import markov_queue
+from qtlib.analysis.completing import from_wait
+from qtlib.analysis.solution import because, nobody_lost
+from qtlib.model import checks
+from qtlib.model.distributions.base import Distribution
+from qtlib.model.kinds import Model, check_model, title_of
+from qtlib.model.measures import Measures
+from qtlib.model.network import Network, routing_matrix
+from qtlib.model.queue import Queue, fields_set, rates_of, sets_only
+from qtlib.model.shorthands import mmc
+from qtlib.model.stability import check_stable
+from qtlib.model.traffic import flows, outside_rate
+
+_ONLY_MEANS = because("a two-moment approximation gives only means; qt.simulate(model) gives more")
+
+
+class Approximation(Measures[float]):
+    """Approximate means. They are not exact: docs/models.md gives their measured error.
+
+    >>> qt.approximate(qt.examples.physician).method
+    'approximate, not exact: Allen–Cunneen'
+    """
+
+
+def two_moments(model: Model, asker: str) -> tuple[Distribution, Distribution]:
+    """The times of a plain G/G/c queue, or an error that says what is covered."""
+    plain = isinstance(model, Queue) and sets_only(model, "servers", "discipline")
+    if not (isinstance(model, Queue) and plain and isinstance(model.arrivals, Distribution)):
+        raise not_covered(model, asker)
+    assert model.service is not None
+    return model.arrivals, model.service
+
+
+def not_covered(model: Model, asker: str) -> ValueError:
+    networks = "open networks with unlimited room" if asker == "approximate" else "closed networks"
+    return ValueError(
+        f"qt.{asker} does not cover {title_of(model)}: it covers G/G/c with no other features, and "
+        f"plain {networks}. Try qt.solve(model) or qt.simulate(model)."
+    )
+
+
+def _allen_cunneen(lam: float, mu: float, c: float, ca2: float, cs2: float) -> float:
+    """The wait in M/M/c, times the mean of the two squared coefficients of variation."""
+    markov = markov_queue.solve(mmc(arrival_rate=lam, service_rate=mu, servers=c))
+    return markov.Wq * (ca2 + cs2) / 2
+
+
+def _heavy_traffic(lam: float, mu: float, c: float, ca2: float, cs2: float) -> float:
+    """The mean of the exponential that the wait approaches as ρ → 1."""
+    rho = lam / (c * mu)
+    return (ca2 + rho**2 * cs2) / (2 * lam * (1 - rho))
+
+
+_FORMULAS: dict[str, tuple[str, Callable[..., float]]] = {
+    "allen-cunneen": ("Allen–Cunneen", _allen_cunneen),
+    "heavy-traffic": ("the heavy-traffic limit", _heavy_traffic),
+}
+
+
+def _means(method: str, lam: float, service: Distribution, c: float, ca2: float) -> dict[str, Any]:
+    steady = c == math.inf or ca2 + service.scv == 0
+    wait = 0.0 if steady else _FORMULAS[method][1](lam, 1 / service.mean, c, ca2, service.scv)
+    return from_wait(wait, lam, service.mean, c)
+
+
+def approximate(model: Model, method: str | None = None) -> Approximation:
+    """Approximate means, from the first two moments of each time. The result is not exact.
+
+    method: for a G/G/c queue, "allen-cunneen" (the default; with one server, Kingman's formula)
+        or "heavy-traffic". For an open network, "decomposition".
+
+    >>> steady = qt.Queue(arrivals=qt.Erlang(2, mean=1), service=qt.Erlang(2, mean=0.9))
+    >>> round(qt.approximate(steady).Wq, 2)
+    4.05
+    """
+    check_model(model)
+    check_stable(model)
+    spelt = (
+        method.replace("_", "-").replace(" ", "-").replace("–", "-")
+        if isinstance(method, str)
+        else method
+    )
+    if isinstance(model, Network):
+        checks.choice("For a network, method", spelt or "decomposition", ["decomposition"])
+        return _decomposition(model)
+    chosen = checks.choice("method", spelt or "allen-cunneen", _FORMULAS)
+    gaps, service = two_moments(model, "approximate")
+    assert isinstance(model, Queue)
+    found = _means(chosen, rates_of(model)[0], service, model.servers, gaps.scv)
+    words = f"approximate, not exact: {_FORMULAS[chosen][0]}"
+    return Approximation(model, words, found, why_not=_ONLY_MEANS)
+
+
+def _decomposition(network: Network) -> Approximation:
+    """Carry each flow's scv through the network, then treat each station as G/G/c alone.
+
+    Departures have scv 1 + (1 − ρ²)(ca² − 1) + ρ²(cs² − 1)/√c. Splitting with chance p scales a
+    flow's scv − 1 by p, and merging averages it by rate. That is one linear system.
+    """
+    stations = list(network.stations.values())
+    if (
+        not set(fields_set(network)) <= {"stations", "arrivals", "routing"}
+        or not all(isinstance(gaps, Distribution) for gaps in network.arrivals.values())
+        or any(station.capacity < math.inf for station in stations)
+    ):
+        raise not_covered(network, "approximate")
+    flow = np.array(list(flows(network).values()))
+    servers = np.array([station.servers for station in stations], float)
+    rho = flow * np.array([station.service.mean for station in stations]) / servers
+    of_service = np.array([s.service.scv - 1 if s.servers < math.inf else 0 for s in stations])
+    if not np.isfinite([*of_service, *(gaps.scv for gaps in network.arrivals.values())]).all():
+        raise ValueError("The decomposition needs every time to have a finite variance.")
+    outside = [network.arrivals.get(name) for name in network.stations]
+    from_outside = np.array([(gaps.scv - 1) / gaps.mean if gaps else 0 for gaps in outside])
+    carried = (flow[:, None] * routing_matrix(network) ** 2).T
+    excess = np.linalg.solve(
+        np.diag(np.where(flow > 0, flow, 1)) - carried * (1 - rho**2),
+        from_outside + carried @ (rho**2 * of_service / np.sqrt(servers)),
+    )
+
+    words = "approximate, not exact: two-moment decomposition"
+    parts = {}
+    for (name, station), rate, ca2 in zip(
+        network.stations.items(), flow.tolist(), 1 + excess, strict=True
+    ):
+        found = from_wait(0.0, 0.0, station.service.mean)
+        if rate:
+            found = _means(
+                "allen-cunneen", rate, station.service, station.servers, max(float(ca2), 0)
+            )
+        parts[name] = Approximation(network, words, found, why_not=_ONLY_MEANS)
+    total = outside_rate(network)
+    found = {
+        m: sum(getattr(part, m) for part in parts.values()) for m in ("L", "Lq", "busy_servers")
+    }
+    found |= nobody_lost(total) | {"W": found["L"] / total, "Wq": found["Lq"] / total}
+    return Approximation(network, words, found, why_not=_ONLY_MEANS, stations=parts)
