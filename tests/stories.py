@@ -59,6 +59,38 @@ STANDARD = {
     "Jackson with feedback": REWORK,
 }
 
+STEADY, ERRATIC = qt.Erlang(3, mean=1), qt.Hyperexponential([0.8, 0.2], means=[0.5, 3])
+TWO_CLASSES = classes(a=(0.2, qt.Uniform(0, 2)), b=(0.25, qt.Deterministic(1.5)))
+THREE_CLASSES = classes(a=(0.2, exp(1)), b=(0.2, STEADY), c=(0.1, exp(2)))
+LOOP = qt.Network(
+    stations={
+        "think": qt.Station(service=qt.Uniform(2, 6), servers=math.inf),
+        "cpu": station(1.5, servers=2),
+        "disk": station(1),
+    },
+    routing={"think": {"cpu": 1}, "cpu": {"disk": 0.6, "think": 0.4}, "disk": {"cpu": 1}},
+    population=5,
+)
+
+
+def mg1(rate, service, **fields):
+    return qt.mg1(arrival_rate=rate, service=service, **fields)
+
+
+# The queues of Part II that have a closed form.
+CLOSED_FORMS = {
+    "multiple vacations": mg1(0.6, STEADY, vacations=qt.Vacations(ERRATIC)),
+    "single vacation": mg1(0.6, STEADY, vacations=qt.Vacations(qt.Uniform(0, 3), limit=1)),
+    "three vacations at most": mg1(0.4, STEADY, vacations=qt.Vacations(STEADY, limit=3)),
+    "threshold": mg1(0.6, STEADY, vacations=qt.Vacations(qt.Deterministic(2), threshold=4)),
+    "threshold and limit": mg1(0.5, exp(1), vacations=qt.Vacations(ERRATIC, limit=5, threshold=3)),
+    "batches": mg1(0.25, STEADY, batch=qt.Discrete([1, 4], [0.6, 0.4])),
+    "priority": qt.Queue(classes=THREE_CLASSES, discipline="priority"),
+    "pre-emption": qt.Queue(classes=THREE_CLASSES, discipline="preemptive"),
+    "M/G/1 retrials": mg1(0.6, STEADY, retrial=qt.Retrial(rate=0.8)),
+    "D/M/1": qt.Queue(arrivals=qt.Deterministic(1.4), service=exp(1)),
+}
+
 rates = st.floats(0.05, 20)
 
 

@@ -2,17 +2,19 @@
 
 import pytest
 from agreement import assert_agrees, simulate
-from stories import STANDARD
+from stories import CLOSED_FORMS, STANDARD
 
 import qtlib as qt
 
 MEASURES = ("L", "Lq", "W", "Wq", "p0", "effective_rate")
 
 
-@pytest.mark.parametrize("name", STANDARD)
+@pytest.mark.parametrize("name", STANDARD | CLOSED_FORMS)
 def test_derived_solved_and_simulated_agree(name):
-    model = STANDARD[name]
+    model = (STANDARD | CLOSED_FORMS)[name]
     derived, solved = qt.derive(model), qt.solve(model)
-    for measure in MEASURES:
+    measures = [m for m in MEASURES if name in STANDARD or m != "p0" or hasattr(derived, m)]
+    for measure in measures:
         assert derived.evaluate(measure) == pytest.approx(getattr(solved, measure), 1e-9, 1e-14)
-    assert_agrees(simulate(model, 300_000 if solved.p0 > 0.02 else 900_000), solved, MEASURES)
+    customers = 300_000 if getattr(solved, "p0", 1) > 0.02 else 900_000
+    assert_agrees(simulate(model, customers), solved, measures)

@@ -15,6 +15,7 @@ from qtlib.model.kinds import Model, check_model, title_of
 from qtlib.model.network import Network
 from qtlib.model.queue import Queue, rates_of, times_of
 from qtlib.model.stability import check_stable
+from qtlib.symbolic import beyond, mean_values
 from qtlib.symbolic.chains import birth_death
 from qtlib.symbolic.derivation import Derivation
 from qtlib.symbolic.networks import NetworkDerivation, exact
@@ -46,6 +47,8 @@ def derive(model: Model | str) -> Derivation:
             return _from_markov_queue(model)
         if residual_life.applies(model):
             return _from_mg1(model)
+        if derivation := beyond.derive(model):
+            return derivation
     raise _no_derivation(title_of(model))
 
 
@@ -90,6 +93,11 @@ def _from_code(code: str) -> Derivation:
             return _chain(code, sizes, impatient=bool(parsed.patience) and not nobody_waits)
         if sizes == [1, sp.oo, sp.oo] and not parsed.patience:
             return ResidualLifeDerivation(code, _service_variance(parsed.service))
+    if sizes == [1, sp.oo, sp.oo] and not (by_class or parsed.patience):
+        if parsed.arrivals == "M":
+            return mean_values.batches(code)
+        if parsed.service == "M" and parsed.arrivals != "M(T)" and not parsed.batches:
+            return mean_values.general_arrivals(code)
     raise _no_derivation(code)
 
 

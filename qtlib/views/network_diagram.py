@@ -1,5 +1,6 @@
 """The diagram of a network: stations in columns, by their distance from an entrance."""
 
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -10,6 +11,7 @@ from qtlib.model.arrivals import rate_of
 from qtlib.model.checks import SUM_TOLERANCE
 from qtlib.model.network import Network
 from qtlib.model.tables import figure
+from qtlib.views import sketching
 from qtlib.views.picture import axes_for
 from qtlib.views.sketching import Point, arrow, blank, label, scale_for
 from qtlib.views.style import BLUE, GREEN, GREY, INK, PALE, RED, literal
@@ -85,9 +87,7 @@ def draw(network: Network, ax: Axes | None, alt: str) -> Axes:
     ax = axes_for(ax, alt, 2 * (reach + margin) * scale + 0.15)
     blank(ax, (-side, final * _COLUMN + side), (-reach - margin, reach + margin))
 
-    def tag(at: Point, words: str, colour: str) -> None:
-        backing = {"fc": "white", "ec": "none", "pad": 1.5}
-        label(ax, at, words, size, color=colour, bbox=backing, zorder=5)
+    tag = partial(sketching.tag, ax, size=size)
 
     for name, (x, y) in place.items():
         _station(ax, network, name, (x, y), size)
@@ -99,7 +99,7 @@ def draw(network: Network, ax: Axes | None, alt: str) -> Axes:
             tag(
                 (middle[0] - 0.4 * bool(column[name]), middle[1] + 0.2 * (not column[name])),
                 ways_in[name],
-                GREEN,
+                colour=GREEN,
             )
         if name in ways_out:
             ends = ((x + _HALF_WIDTH, y), (x + side - 0.05, y))
@@ -110,11 +110,11 @@ def draw(network: Network, ax: Axes | None, alt: str) -> Axes:
             tag(
                 (middle[0] + 0.45 * inner, middle[1] + (-0.1 if inner else 0.2)),
                 ways_out[name],
-                GREY,
+                colour=GREY,
             )
     for (source, target), words in links.items():
         colour = INK if column[target] > column[source] else RED
-        tag(arrow(ax, *_link(place[source], place[target]), colour=colour), words, colour)
+        tag(arrow(ax, *_link(place[source], place[target]), colour=colour), words, colour=colour)
     return ax
 
 

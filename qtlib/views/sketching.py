@@ -32,3 +32,10 @@ def arrow(ax: Axes, start: Point, end: Point, bend: float = 0, colour: str = INK
 
 def label(ax: Axes, at: Point, words: str, size: float = 12, **style: Any) -> None:
     ax.text(*at, words, **{"ha": "center", "va": "center", "fontsize": size, **style})
+
+
+def tag(ax: Axes, at: Point, words: str, size: float, colour: str) -> None:
+    """A label that sits on an arrow, and hides the part of it underneath."""
+    label(
+        ax, at, words, size, color=colour, bbox={"fc": "white", "ec": "none", "pad": 1.5}, zorder=5
+    )

@@ -2,7 +2,7 @@ import re
 
 import pytest
 from hypothesis import given
-from stories import STANDARD, markov_queues, mmc, station
+from stories import CLOSED_FORMS, LOOP, STANDARD, TWO_CLASSES, markov_queues, mmc, station
 
 import qtlib as qt
 
@@ -37,6 +37,9 @@ def assert_prints_the_solved_numbers(model):
     "model",
     [
         *STANDARD.values(),
+        *CLOSED_FORMS.values(),
+        qt.Queue(classes=TWO_CLASSES),
+        LOOP,
         qt.examples.eight_lines,
         qt.examples.discount_store,
         mmc(2, 1, 2, capacity=7),

@@ -3,13 +3,23 @@
 from collections.abc import Callable
 from typing import Any
 
-from qtlib.analysis import any_rates, jackson, markov_queue, random_lines, residual_life
+from qtlib.analysis import (
+    any_rates,
+    batches,
+    convolution,
+    jackson,
+    markov_queue,
+    random_lines,
+    residual_life,
+    retrials,
+    vacations,
+)
 from qtlib.analysis.methods import solve
 from qtlib.model.errors import NoExactSolution
 from qtlib.model.kinds import Model, check_model, title_of
 from qtlib.model.queue import Queue
 from qtlib.model.stability import check_stable
-from qtlib.symbolic.worked import networks, standard, state_by_state
+from qtlib.symbolic.worked import beyond, closed_networks, networks, standard, state_by_state
 from qtlib.symbolic.worked.explanation import Explanation, identify
 
 # The first row that applies is used.
@@ -19,7 +29,13 @@ WORKINGS: list[tuple[Callable[[Model], bool], Callable[[Explanation, Any], None]
     (markov_queue.applies, state_by_state.of_queue),
     (residual_life.applies, standard.general_service),
     (random_lines.applies, standard.separate_lines),
+    (beyond.is_gm1, beyond.general_arrivals),
+    (vacations.applies, beyond.with_vacations),
+    (batches.applies, beyond.with_batches),
+    (beyond.is_one_server_with_classes, beyond.with_classes),
+    (retrials.means_apply, beyond.with_retrials),
     (jackson.applies, networks.open_network),
+    (convolution.applies, closed_networks.closed_network),
 ]
 
 

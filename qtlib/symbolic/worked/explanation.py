@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from qtlib.model.arrivals import is_exponential
-from qtlib.model.queue import Queue, times_of
+from qtlib.model.queue import Queue, describe, times_of
 from qtlib.model.tables import figure
 from qtlib.symbolic.worked.formula import Formula, numeral, symbol
 from qtlib.symbolic.working import Math, Working
@@ -64,6 +64,12 @@ class Explanation(Working):
 
 def identify(board: Explanation, queue: Queue) -> None:
     """Which model this is, and why."""
+    if queue.classes:
+        rule = {"priority": "with priority", "preemptive": "with pre-emptive resume priority"}
+        order = rule.get(queue.discipline, "with no regard to class")
+        sentence = f"One server takes {len(queue.classes)} classes of Poisson arrivals, {order}."
+        board._step("The model", sentence)
+        return
     arrivals, service = times_of(queue)
     if queue.population < math.inf:
         facts = [f"there are N = {queue.population} sources, and λ is the rate of each while idle"]
@@ -77,12 +83,18 @@ def identify(board: Explanation, queue: Queue) -> None:
         facts.append("each has a line, chosen at random")
     if queue.capacity < math.inf:
         facts.append(f"at most K = {queue.capacity} fit, counting those in service")
+    extras = {
+        "customers come in batches": queue.batch,
+        "the server takes vacations when idle": queue.vacations,
+        "those who find the server busy try again later": queue.retrial,
+    }
+    facts += [words for words, present in extras.items() if present]
     if queue.balking:
         facts.append("arrivals may balk at what they find")
     if queue.patience:
         facts.append(f"those waiting give up after {figure(queue.patience.mean)} on average")
     sentence = "; ".join(facts)
-    board._step("The model", f"{sentence[0].upper()}{sentence[1:]}. So this is {queue.code}.")
+    board._step("The model", f"{sentence[0].upper()}{sentence[1:]}. So this is {describe(queue)}.")
     if queue.discipline in ("LCFS", "SIRO"):
         board._say(
             f"Serving in {queue.discipline} order changes who waits, but none of these means."

@@ -56,6 +56,11 @@ def symbol(name: str) -> Math:
     if indexed := re.fullmatch(r"(\w+)_(\d+)", name):
         base, index = symbol(indexed[1]), indexed[2]
         lowered = index.translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+        if base.text.startswith("E["):
+            return Math(
+                base.latex[:3] + f"_{{{index}}}" + base.latex[3:],
+                base.text[:3] + lowered + base.text[3:],
+            )
         inner = rf"{base.latex[:-2]}_{{q,{index}}}" if base.latex.endswith("_q") else ""
         return Math(inner or f"{base.latex}_{{{index}}}", base.text + lowered)
     if moment := re.fullmatch(r"E([A-Z])([23]?)", name):

@@ -139,19 +139,27 @@ def _limited_room(board: Explanation, queue: Queue) -> None:
     board._little("effective_rate")
 
 
-def general_service(board: Explanation, queue: Queue) -> None:
+def service_moments(board: Explanation, queue: Queue) -> None:
     service = times_of(queue)[1]
     board._given(lam=rates_of(queue)[0], ES=service.mean, sigma=service.sd)
     board._check_load("lam * ES")
-    board._work("p0", "1 - rho")
     board._step("The second moment", "It is the variance plus the square of the mean.")
     board._work("ES2", "sigma**2 + ES**2")
-    board._step("The mean wait", "This is the Pollaczek–Khinchine formula.")
-    board._work("Wq", "lam * ES2 / (2 * (1 - rho))")
+
+
+def from_the_wait(board: Explanation) -> None:
     board._work("W", "Wq + ES")
     board._step("Numbers, by Little's law")
     board._work("Lq", "lam * Wq")
     board._work("L", "lam * W")
+
+
+def general_service(board: Explanation, queue: Queue) -> None:
+    service_moments(board, queue)
+    board._step("The mean wait", "This is the Pollaczek–Khinchine formula.")
+    board._work("Wq", "lam * ES2 / (2 * (1 - rho))")
+    from_the_wait(board)
+    board._work("p0", "1 - rho")
 
 
 def separate_lines(board: Explanation, queue: Queue) -> None:
@@ -166,7 +174,4 @@ def separate_lines(board: Explanation, queue: Queue) -> None:
     board._check_load("lam_1 * ES")
     board._step("The mean wait in one line", "This is the Pollaczek–Khinchine formula.")
     board._work("Wq", "lam_1 * (sigma**2 + ES**2) / (2 * (1 - rho))")
-    board._work("W", "Wq + ES")
-    board._step("Numbers in all the lines, by Little's law")
-    board._work("Lq", "lam * Wq")
-    board._work("L", "lam * W")
+    from_the_wait(board)

@@ -1,0 +1,161 @@
+"""Deriving a one-server queue's means from what an arrival waits for.
+
+Each family gives one linear equation for Wq, with Little's law, and SymPy solves it.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from qtlib.symbolic.derivation import Derivation
+from qtlib.symbolic.forms import tidy
+from qtlib.symbolic.symbols import MEASURES, lam, mu, rho, sigma, theta
+from qtlib.symbolic.working import Working
+
+Wq, Lq = MEASURES["Wq"], MEASURES["Lq"]
+S2, V, V2, X, X2, Z, Z2 = (
+    sp.Symbol(f"{{E[{moment}]}}", positive=True)
+    for moment in ("S^2", "V", "V^2", "X", "X^2", "Z", "Z^2")
+)
+_RESIDUAL = "the rest of the service under way and a service for each in line"
+
+
+class MeanValueDerivation(Derivation):
+    """λ is the rate of customers, and 1/μ the mean service time."""
+
+    def __init__(self, title: str, argument: str, wait: Any, p0: Any = None) -> None:
+        super().__init__(title)
+        self._argument, self._wait = argument, wait
+        (solved,) = sp.linsolve([Wq - wait, Lq - lam * Wq], Wq, Lq)
+        self.Wq, self.Lq = map(tidy, solved)
+        self.W, self.L = self.Wq + 1 / mu, self.Lq + lam / mu
+        self.effective_rate, self.condition = lam, lam / mu < 1
+        if p0 is not None:
+            self.p0 = p0
+
+    def _working(self) -> Working:
+        board = Working(self.title)
+        board._equation(rho, lam / mu, where=rho < 1)
+        board._step("What an arrival waits for", self._argument)
+        board._equation(Wq, self._wait.subs(lam / mu, rho))
+        board._step("Little's law", "With Lq = λ·Wq, that is one equation in one unknown.")
+        terms = [term for term in sp.Add.make_args(self._wait) if not term.has(Wq, Lq)]
+        share = tidy((sp.Add(*terms) / self.Wq).subs(lam, rho * mu))
+        board._equation(Wq, sp.Add(*(tidy(term.subs(lam / mu, rho) / share) for term in terms)))
+        board._step("The whole stay", "Add the service itself.")
+        board._equation(MEASURES["W"], Wq + 1 / mu)
+        board._equation(MEASURES["L"], Lq + rho)
+        return board
+
+
+def multiple_vacations(title: str) -> Derivation:
+    argument = (
+        f"It waits for {_RESIDUAL}; or, a fraction 1 − ρ of the time, the rest of a vacation."
+    )
+    return MeanValueDerivation(
+        title, argument, lam * S2 / 2 + Lq / mu + (1 - lam / mu) * V2 / (2 * V)
+    )
+
+
+def any_vacations(title: str) -> Derivation:
+    argument = (
+        f"It waits for {_RESIDUAL}. Let Z be the number waiting when work resumes: one who comes "
+        "before then also waits for the rest of those Z to arrive."
+    )
+    away = (1 - lam / mu) * (Z2 - Z) / (2 * lam * Z)
+    return MeanValueDerivation(title, argument, lam * S2 / 2 + Lq / mu + away, (1 - lam / mu) / Z)
+
+
+def batches(title: str) -> Derivation:
+    argument = f"It waits for {_RESIDUAL}, and for those ahead of it in its own batch of size X."
+    return MeanValueDerivation(
+        title, argument, lam * S2 / 2 + Lq / mu + (X2 - X) / (2 * X * mu), 1 - lam / mu
+    )
+
+
+def retrials(title: str) -> Derivation:
+    argument = (
+        "Time in orbit is spent with the server busy or idle. On average the busy part is as in a "
+        f"line: {_RESIDUAL}. A fraction ρ join the orbit, and each then needs idle time of mean "
+        "1/θ before a retry succeeds."
+    )
+    return MeanValueDerivation(title, argument, lam * S2 / 2 + Lq / mu + lam / mu / theta)
+
+
+def general_arrivals(title: str) -> Derivation:
+    argument = (
+        "It finds a geometric number present, with mean σ/(1 − σ), and waits a service for each. "
+        "Here σ is the root below 1 of σ = A*(μ·(1 − σ)), and A* is the transform of a gap."
+    )
+    return MeanValueDerivation(title, argument, sigma / (1 - sigma) / mu, 1 - lam / mu)
+
+
+class PriorityDerivation(Derivation):
+    """Class k has rate λₖ, mean service time 1/μₖ and second moment E[Sₖ²].
+
+    `waits` holds each class's Wq, highest priority first.
+    """
+
+    def __init__(self, title: str, names: Sequence[str], preemptive: bool) -> None:
+        super().__init__(title)
+        self._names, self._preemptive = names, preemptive
+        ranks = range(1, len(names) + 1)
+        self._symbols = [
+            sp.symbols([f"lambda_{k}", f"mu_{k}", f"{{E[S_{k}^2]}}"], positive=True) for k in ranks
+        ]
+        loads = [sp.Symbol(f"rho_{k}", positive=True) for k in ranks]
+        self._unknowns = [sp.Symbol(f"W_{{q,{k}}}") for k in ranks]
+        self._meanings = {
+            load: rate / speed for load, (rate, speed, _) in zip(loads, self._symbols, strict=True)
+        }
+        self._equations: list[Any] = []
+        self._solved: list[Any] = []
+        starts: list[Any] = []
+        for k, unknown in enumerate(self._unknowns):
+            seen = self._symbols[: k + 1] if preemptive else self._symbols
+            residual = sp.Symbol(f"R_{k + 1}" if preemptive else "R", positive=True)
+            self._meanings[residual] = sum(rate * square for rate, _, square in seen) / 2
+            higher, own = sum(loads[:k]), sum(loads[: k + 1])
+            if preemptive:  # it finds the work of its own and higher classes, as in their M/G/1
+                found, exposed = residual / (1 - own), unknown + 1 / self._symbols[k][1]
+            else:
+                found, exposed = (
+                    residual + sum(loads[j] * self._unknowns[j] for j in range(k + 1)),
+                    unknown,
+                )
+            self._equations.append(found + higher * exposed)
+            equation = (unknown - self._equations[-1]).subs(
+                dict(zip(self._unknowns, starts, strict=False))
+            )
+            starts.append(sp.factor(sp.solve(equation, unknown)[0]))
+            parts = starts[-1].diff(residual) * residual, starts[-1].subs(residual, 0)
+            self._solved.append(sp.Add(*(tidy(sp.factor(part)) for part in parts)))
+        self.waits = dict(
+            zip(names, (wait.subs(self._meanings) for wait in self._solved), strict=True)
+        )
+        load = sum(loads).subs(self._meanings)
+        self.effective_rate = sum(rate for rate, _, _ in self._symbols)
+        self.Lq = sum(
+            s[0] * wait for s, wait in zip(self._symbols, self.waits.values(), strict=True)
+        )
+        self.L, self.p0, self.condition = self.Lq + load, 1 - load, load < 1
+        self.W, self.Wq = self.L / self.effective_rate, self.Lq / self.effective_rate
+
+    def _working(self) -> Working:
+        board = Working(self.title)
+        numbered = ", ".join(f"{k} is {name!r}" for k, name in enumerate(self._names, 1))
+        board._step("The loads, and the work left on the service under way", f"Class {numbered}.")
+        for symbol, meaning in self._meanings.items():
+            board._equation(symbol, meaning)
+        during = "at any time before it leaves" if self._preemptive else "while it waits"
+        board._step(
+            "What an arrival waits for",
+            f"The work that it finds and cannot pass, and the higher classes who come {during}.",
+        )
+        for unknown, equation in zip(self._unknowns, self._equations, strict=True):
+            board._equation(unknown, equation)
+        board._step("Solving, from the highest class down")
+        for unknown, wait in zip(self._unknowns, self._solved, strict=True):
+            board._equation(unknown, wait)
+        return board
