@@ -143,8 +143,8 @@ def _donors(draw: Numbers) -> Question:
     return Number(
         text=f"""Blood donors walk in as a Poisson process, {arrival_rate} an hour. Each,
         independently, has a chance of {share:.0%} of being group O negative. A courier leaves at
-        noon, in {minutes} minutes, and three more such donors are needed. What is the chance that the
-        third has walked in by then?""",
+        noon, in {minutes} minutes, and three more such donors are needed. What is the chance that
+        the third has walked in by then?""",
         given={"arrival_rate": arrival_rate, "share": share, "minutes": minutes},
         answer=_at_least(3, mean),
         unit="probability",
