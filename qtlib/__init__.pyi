@@ -12,6 +12,10 @@ from .analysis.methods import solve as solve
 from .analysis.solution import Solution as Solution
 from .course.predicting import predict as predict
 from .course.prediction import Prediction as Prediction
+from .data.fitting import Fit as Fit
+from .data.fitting import fit as fit
+from .data.log import Log as Log
+from .data.reading import read_log as read_log
 from .decisions.comparison import compare as compare
 from .decisions.costs import Cost as Cost
 from .decisions.costs import cost as cost
@@ -61,6 +65,7 @@ from .simulation.traces import Trace as Trace
 from .symbolic.models import derive as derive
 from .symbolic.worked.choosing import explain as explain
 from .symbolic.worked.explanation import Explanation as Explanation
+from .views.animation import animate as animate
 from .views.controls import Slider as Slider
 from .views.diagrams import diagram as diagram
 from .views.exploring import explore as explore

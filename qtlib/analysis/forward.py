@@ -27,6 +27,7 @@ MAX_STATES = 200_000
 MAX_ENTRIES = 50_000_000  # times by states
 MAX_RATE_CHANGES = 200_000
 MAX_SECONDS = 60  # as estimated beforehand
+_FURTHEST_DRIFT = 30_000
 _NEGLIGIBLE = 1e-14
 
 Rate = Callable[[int], float]
@@ -81,6 +82,7 @@ def transient(model: Model, times: ArrayLike, initial: Any = 0) -> Transient:
     birth, death, varying = _rates(model)
     legs = list(_legs(np.unique(moments), varying))
     size = len(start) + 64
+    _refuse_runaway(birth, death, varying, moments.max())
     while True:
         if size > MAX_STATES or size * len(moments) > MAX_ENTRIES:
             raise _too_much(f"more than {MAX_STATES:,} states, or {MAX_ENTRIES:,} probabilities")
@@ -97,6 +99,19 @@ def _too_much(what: str) -> NoExactSolution:
         f"Following this model so far would take {what}. Ask for fewer or earlier times, or use "
         "qt.simulate_transient(model, times)."
     )
+
+
+def _refuse_runaway(birth: Rate, death: Rate, varying: VaryingPoisson | None, end: float) -> None:
+    """Spare the user a long wait for a refusal, when steady growth must outrun every limit."""
+    factor, time = 1 / varying.mean if varying else 1, 0.0
+    try:
+        for n in range(_FURTHEST_DRIFT):
+            drift = factor * birth(n) - death(n)
+            if drift <= 0 or (time := time + 1 / drift) > end:
+                return
+    except OverflowError:
+        return
+    raise _too_much(f"too long, as the number present passes {_FURTHEST_DRIFT:,}")
 
 
 def _start(model: Model, initial: Any) -> Floats:

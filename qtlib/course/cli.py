@@ -6,12 +6,38 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from qtlib.course import lab
-from qtlib.course.files import course_folder
+from qtlib.course import files, lab
 
 
 def _lab(_: argparse.Namespace, passed_on: list[str]) -> None:
-    lab.start(course_folder(), passed_on)
+    folder = files.course_here()
+    if folder is None:  # a clone is worked in as it is; an installed wheel's copy never is
+        in_clone = (files.shipped() / "pyproject.toml").is_file()
+        folder = files.shipped() if in_clone else Path(files.DEFAULT_FOLDER).resolve()
+    if files.is_students_copy(folder) or not (folder / files.FIRST_LECTURE).is_file():
+        for line in files.lay_out(folder).lines(folder):
+            print(line, flush=True)
+    lab.start(folder, passed_on)
+
+
+def _init(given: argparse.Namespace) -> None:
+    said = files.lay_out(given.folder, given.solutions).lines(given.folder)
+    print("\n".join(said or [f"{given.folder} is up to date."]))
+
+
+def _doctor(_: argparse.Namespace) -> int:
+    from qtlib.course.doctor import examine
+
+    findings = list(examine())
+    print(*findings, sep="\n")
+    return int(any(finding.trouble for finding in findings))
+
+
+def _slides(given: argparse.Namespace) -> None:
+    from qtlib.course import slides
+
+    lecture = slides.find_lecture(given.lecture, files.course_here() or files.shipped())
+    print(f"Wrote {slides.export(lecture, given.out, given.replace)}")
 
 
 def _grade(given: argparse.Namespace) -> None:
@@ -51,6 +77,22 @@ def _parser() -> argparse.ArgumentParser:
         "Other options, such as --port=9000 or --no-browser, are passed on to it.",
     )
 
+    init = command(
+        "init",
+        _init,
+        "lay the course into a folder of your own",
+        "No file that is already there is changed, so it is safe to run again after an upgrade.",
+    )
+    init.add_argument("folder", type=Path)
+    init.add_argument("--solutions", action="store_true", help="include the worked solutions")
+
+    command("doctor", _doctor, "look for the usual troubles with an installation")
+
+    slides = command("slides", _slides, "export a lecture's slides as a web page to hand out")
+    slides.add_argument("lecture", help="a lecture's number, such as 05, or a notebook")
+    slides.add_argument("--out", type=Path, help="default: NAME.slides.html in this folder")
+    slides.add_argument("--replace", action="store_true", help="overwrite what is there")
+
     grade = command(
         "grade",
         _grade,
@@ -79,10 +121,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may have no λ, nor a student's ë
         sys.stdout.reconfigure(errors="replace")
     try:
-        given.run(given, *([others] if given.command == "lab" else []))
+        return given.run(given, *([others] if given.command == "lab" else [])) or 0
     except (OSError, ValueError) as error:
         print(f"qtlib: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
-    return 0

@@ -55,6 +55,6 @@ def widget_for(name: str, control: Any) -> Any:
         return widgets.IntSlider(middle, int(low), int(high), int(step or 1), **look)
     middle = (low + high) / 2 if value is None else value
     step = step or float(f"{(high - low) / 100:.1g}")
-    decimals = len(f"{step:.12f}".rstrip("0").partition(".")[2])
+    decimals = len(f"{float(f'{step:.2g}'):.15f}".rstrip("0").partition(".")[2])
     look["readout_format"] = f".{decimals}f"
     return widgets.FloatSlider(middle, min=low, max=high, step=step, **look)

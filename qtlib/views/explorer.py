@@ -106,9 +106,8 @@ class Explorer:
             png, "png", compress_level=1
         )
         self._image.value = png.getvalue()
-        self._words.value = (
-            f'<div role="status" style="line-height:1.4">{as_html(self.caption)}</div>'
-        )
+        look = "line-height:1.4;white-space:pre-line"
+        self._words.value = f'<div role="status" style="{look}">{as_html(self.caption)}</div>'
 
     def _say_why(self, error: Exception) -> None:
         for ax in self._axes:

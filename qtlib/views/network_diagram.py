@@ -65,12 +65,18 @@ def _columns(names: list[str], starts: list[str], links: list[tuple[str, str]]) 
     return column
 
 
+def arrangement(network: Network) -> tuple[dict[str, int], list[tuple[str, str]]]:
+    """Each station's column, and the links between stations."""
+    ways_in, links, _ = _moves(network)
+    return _columns(list(network.stations), list(ways_in), list(links)), list(links)
+
+
 def draw(network: Network, ax: Axes | None, alt: str) -> Axes:
     names = list(network.stations)
     if len(names) > MAX_STATIONS:
         raise ValueError(f"A diagram shows at most {MAX_STATIONS} stations, not {len(names)}.")
     ways_in, links, ways_out = _moves(network)
-    column = _columns(names, list(ways_in), list(links))
+    column, _ = arrangement(network)
     place: dict[str, Point] = {}
     for name in names:
         peers = [other for other in names if column[other] == column[name]]

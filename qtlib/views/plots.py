@@ -7,6 +7,8 @@ from matplotlib.axes import Axes
 
 from qtlib.analysis.forward import Transient
 from qtlib.analysis.methods import solve
+from qtlib.data.fitting import Fit
+from qtlib.data.log import Log
 from qtlib.model import checks
 from qtlib.model.distributions.base import Distribution
 from qtlib.model.distributions.from_scipy import as_distribution
@@ -15,17 +17,20 @@ from qtlib.model.kinds import Model
 from qtlib.model.measures import Measures
 from qtlib.simulation.in_time import TransientSimulation
 from qtlib.simulation.traces import Trace
-from qtlib.views import distribution_plots, path_plots, result_plots
+from qtlib.views import data_plots, distribution_plots, path_plots, result_plots
 from qtlib.views.picture import HEIGHT, Picture, axes_for
 from qtlib.views.style import literal, styled
 
 Drawing = Callable[[Axes, Any, str], None]
 
 
-def _timeline(ax: Axes, traces: dict[str, Trace], unit: str) -> None:
-    if len(traces) > 1:
-        raise ValueError(f"A timeline shows one trace, not {len(traces)}.")
-    path_plots.timeline(ax, next(iter(traces.values())), unit)
+def _single(draw: Drawing) -> Drawing:
+    def draw_the_only_one(ax: Axes, things: dict[str, Any], unit: str) -> None:
+        if len(things) > 1:
+            raise ValueError(f"This kind of plot shows one thing, not {len(things)}.")
+        draw(ax, next(iter(things.values())), unit)
+
+    return draw_the_only_one
 
 
 # For each sort of thing, its kinds of plot with their alt text. The first is the default.
@@ -40,10 +45,23 @@ _KINDS: dict[Any, dict[str, tuple[Drawing, str]]] = {
     },
     Trace: {
         "path": (path_plots.path, "The number in the system over time, on one sample path"),
-        "timeline": (_timeline, "A row for each customer, showing the wait and then the service"),
+        "timeline": (
+            _single(path_plots.timeline),
+            "A row for each customer, showing the wait and then the service",
+        ),
     },
     (Transient, TransientSimulation): {
         "mean": (path_plots.mean_in_time, "The mean number present over time")
+    },
+    Log: {
+        "rate": (_single(data_plots.rate), "Bars of the observed arrival rate through the day"),
+        "arrivals": (_single(data_plots.arrivals), "The running count of arrivals on each day"),
+        "waits": (_single(data_plots.waits), "Each observed wait, against the time of arrival"),
+        "services": (_single(data_plots.services), "A histogram of the observed service times"),
+    },
+    Fit: {
+        "histogram": (_single(data_plots.histogram), "A histogram with the best fitted densities"),
+        "qq": (_single(data_plots.qq), "Observed quantiles against those of the best fits"),
     },
     Distribution: {
         "density": (distribution_plots.density, "The distribution of a time"),
@@ -65,7 +83,8 @@ def plot(
     """Plot a model, a result, a trace or a distribution, or a dictionary of named ones.
 
     kind: for models and results "states", "waits" or "times"; for traces "path" or "timeline";
-        for distributions "density" or "cdf".
+        for distributions "density" or "cdf"; for logs "rate", "arrivals", "waits" or "services";
+        for fits "histogram" or "qq".
     unit: the unit of time, for the axis.
     alt: a description for readers who cannot see the picture.
 
@@ -122,6 +141,8 @@ def _prepared(subject: Any) -> dict[str, Any]:
 
 
 def _default_kind(things: dict[str, Any], kinds: Mapping[str, object]) -> str:
+    if any(isinstance(t, Log) and not hasattr(t, "arrival_rate") for t in things.values()):
+        return "services"
     results = [thing for thing in things.values() if isinstance(thing, Measures)]
     if any(r.stations or r.classes or "pmf" not in r._known for r in results):
         return "times"

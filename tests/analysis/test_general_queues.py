@@ -53,7 +53,7 @@ MODELS = {
     "PH/PH/2": (queue(ERRATIC, qt.Erlang(2, mean=1.2), 2), "matrix-geometric"),
     "PH/PH/3/6": (queue(qt.Erlang(2, mean=0.4), FEEDBACK, 3, capacity=6), "matrix-geometric"),
     "lattice": (queue(qt.Discrete([0.5, 2], [0.4, 0.6]), qt.Empirical([0.2, 0.9, 1.7])), "Lindley"),
-    "M/M/3 retrials": (mmc(2.8, 1, 3, retrial=qt.Retrial(rate=0.5, persistence=0.7)), "orbit"),
+    "M/M/3 retrials": (mmc(2.2, 1, 3, retrial=qt.Retrial(rate=0.5, persistence=0.7)), "orbit"),
     "LCFS": (mg1(0.5, STEADY, discipline="LCFS"), "Pollaczek"),
     "SIRO": (mmc(1.2, 1, 2, discipline="SIRO"), "birth-death"),
 }

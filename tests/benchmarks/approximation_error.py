@@ -44,6 +44,5 @@ if __name__ == "__main__":
     for method, servers in itertools.product(("allen-cunneen", "heavy-traffic"), (1, 4)):
         cells = (cell(list(queue_errors(method, servers, load))) for load in LOADS)
         print(f"| `{method}`, c = {servers} | {' | '.join(cells)} |", flush=True)
-    print(
-        f"| `decomposition` | {' | '.join(cell(list(network_errors(load))) for load in LOADS[:2])} | not measured |"
-    )
+    cells = (cell(list(network_errors(load))) for load in LOADS[:2])
+    print(f"| `decomposition` | {' | '.join(cells)} | not measured |")

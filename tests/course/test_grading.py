@@ -79,7 +79,7 @@ def troubled_class(folder):
     for name, work in works.items():
         work.save(folder / f"{name}.ipynb")
     Work("odd").save(folder / "some one_123" / "homework (1).txt")
-    shutil.copy(ROOT / "exercises" / "04_birth_and_death.ipynb", folder / "wrong set.ipynb")
+    shutil.copy(ROOT / "exercises" / "03_poisson_process.ipynb", folder / "wrong set.ipynb")
     shutil.copy(ROOT / "lectures" / "05_mm1.ipynb", folder / "lecture.ipynb")
     (folder / "essay.pdf").write_bytes(b"%PDF-1.4\n\xff\xfe")
     (folder / "cut off.ipynb").write_bytes(BLANK.read_bytes()[:999])
@@ -121,7 +121,7 @@ def batch(tmp_path_factory):
         ("no id.ipynb", POSSIBLE, "graded; missing id, so marked on the practice numbers"),
         ("essay.pdf", 0, "not graded: not a notebook"),
         ("cut off.ipynb", 0, "not graded: not a notebook"),
-        ("wrong set.ipynb", 0, "not graded: wrong set: this is 04, not 05"),
+        ("wrong set.ipynb", 0, "not graded: wrong set: this is 03, not 05"),
         ("lecture.ipynb", 0, "not graded: this notebook is not an exercise set"),
     ],
 )

@@ -61,7 +61,21 @@ class Formula(Question):
         expression = expression.subs(theirs, simultaneous=True)
         if self._same(expression, self.answer):
             return RIGHT
-        return next((made(m) for m in self.mistakes if self._same(expression, m.value)), WRONG)
+        for mistake in self.mistakes:
+            if self._same(expression, mistake.value):
+                return made(mistake)
+        needed, used = (
+            sp.sympify(f).subs(self.shorthand).free_symbols for f in (self.answer, expression)
+        )
+        if needed - used and expression.has(sp.Float):
+            name = min(map(_typed, needed - used))
+            return Verdict(
+                "wrong",
+                f"{WRONG.message} There is no {name} in it: if you have used that name for a "
+                "number, "
+                "run the cell of imports again.",
+            )
+        return WRONG
 
     def _same(self, first: Any, second: Any) -> bool:
         draw = Numbers("", "formula")

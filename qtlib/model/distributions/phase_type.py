@@ -100,6 +100,9 @@ class Hyperexponential(PhaseType):
     def _letter(self) -> str:
         return f"H{len(self.probs)}" if len(self.probs) > 1 else "M"
 
+    def _cdf(self, t: Floats) -> Any:
+        return -np.expm1(-np.divide.outer(t, self.means)) @ self.probs
+
 
 class Hypoexponential(PhaseType):
     """Exponential stages with the given means, one after another.

@@ -1,0 +1,1 @@
+"""From observations to a model. Internal: import its public names from `qtlib`."""

@@ -1,0 +1,127 @@
+"""What a column's numbers mean: is 1:30 ninety minutes or ninety seconds, and is 26.10 decimal?"""
+
+import re
+from collections.abc import Callable
+from typing import NoReturn
+
+import numpy as np
+
+from qtlib.data.headers import SECONDS_IN, split_unit
+from qtlib.data.spellings import CLOCK, NUMBER, PAIR, UNREADABLE, Column
+from qtlib.model.checks import Floats
+
+READINGS = ("decimal", "m:s", "h:m", "hhmm", *SECONDS_IN)
+IN_WORDS = {"m:s": "minutes and seconds", "h:m": "hours and minutes", "decimal": "decimals"}
+
+
+def keep_the_main_form(column: Column) -> None:
+    """A bare 45 among times such as 1:30 could mean anything, and so could the reverse."""
+    numbers, timed = column.form == NUMBER, column.form >= PAIR
+    if numbers.any() and timed.any():
+        odd = timed if numbers.sum() > timed.sum() else numbers & (column.value != 0)
+        column.form[odd], column.value[odd] = UNREADABLE, np.nan
+        if odd is not timed:
+            column.form[column.form == NUMBER] = column.form[timed][0]
+
+
+def is_plain(column: Column) -> bool:
+    return not (column.form >= PAIR).any()
+
+
+def in_seconds(column: Column, reading: str, unit: str) -> Floats:
+    value = column.value
+    if not is_plain(column):
+        return np.where(column.form == PAIR, value * (1 if reading == "m:s" else 60), value)
+    if reading in ("m:s", "h:m", "hhmm"):
+        larger, smaller = np.divmod(np.round(value * (1 if reading == "hhmm" else 100), 6), 100)
+        return np.where(
+            smaller < 60, (60 * larger + smaller) * (1 if reading == "m:s" else 60), np.nan
+        )
+    own = split_unit(column.header)[1]
+    return (
+        value * SECONDS_IN[reading if reading in SECONDS_IN else own if own in SECONDS_IN else unit]
+    )
+
+
+def _may_be_sixtieths(column: Column) -> bool:
+    """Whether no number has a part after the point of .60 or more, when some should have."""
+    values = column.value[column.form == NUMBER]
+    hundredths = np.round(values * 100, 6) % 100
+    if not len(values) or (hundredths % 1).any() or hundredths.max() >= 60 or values.max() < 1:
+        return False
+    if not (hundredths % 25).any():
+        return False
+    sample = column.texts[column.form == NUMBER][:50]
+    padded = all(re.search(r"[.,]\d\d\s*$", text) for text in sample)
+    by_chance = len(set(values)) < (8 if (hundredths % 10).any() else 16)
+    return not by_chance or (padded and split_unit(column.header)[1] is None)
+
+
+def of_instants(column: Column, unit: str) -> list[str]:
+    """The readings that a column of clock times allows."""
+    own = split_unit(column.header)[1]
+    values = column.value[column.form >= NUMBER]
+    if own in ("m:s", "h:m") or not len(values):
+        return [own or "decimal"]
+    if not is_plain(column):
+        pairs = column.value[column.form == PAIR]
+        if not len(pairs):
+            return ["h:m"]
+        if own in ("min", "s", "h"):
+            return ["h:m" if own == "h" else "m:s"]
+        # A stopwatch starts near 0:00 and runs past 24:00, and a clock does neither.
+        from_zero = pairs.min() < 60 and pairs.max() < 20 * 60
+        clocks = column.value[column.form == CLOCK]
+        if len(clocks) and not from_zero:
+            return ["h:m"] if pairs.max() <= 24 * 60 else ["m:s"]
+        return ["m:s", "h:m"] if from_zero or pairs.max() > 24 * 60 else ["h:m"]
+    if own in ("s", "ms"):
+        return ["decimal"]
+    if _may_be_sixtieths(column):
+        return ["decimal", "m:s", "h:m"]
+    low, high, fine = values.min(), values.max(), (np.round(values * 1e4, 6) % 1).any()
+    if (
+        own is None
+        and fine
+        and (0.2 < low <= high < 1 or 30_000 < low <= high < low + 400 < 70_000)
+    ):
+        return ["decimal", "days"]  # a spreadsheet's times, without their format
+    if own is None and low > 1e9:
+        return ["s", "ms"] if unit != "s" or low > 1e11 else ["s"]
+    sixties = not (values % 1).any() and (values % 100).max() < 60 and len(set(values // 100)) > 1
+    return (
+        ["decimal", "hhmm"]
+        if own is None and sixties and 500 <= low <= high < 2400 and len(values) >= 8
+        else ["decimal"]
+    )
+
+
+def of_durations(column: Column, unit: str) -> list[str]:
+    own = split_unit(column.header)[1]
+    if own in ("m:s", "h:m"):
+        return [own]
+    if is_plain(column):
+        doubtful = (own or unit) in ("min", "h") and _may_be_sixtieths(column)
+        return ["decimal", "m:s" if (own or unit) == "min" else "h:m"] if doubtful else ["decimal"]
+    if (column.form == CLOCK).any() or own in ("min", "s"):
+        return ["m:s"]
+    return ["h:m"] if own == "h" else ["m:s", "h:m"]
+
+
+def best_fit(readings: list[str], agrees: Callable[[str], float]) -> list[str]:
+    """The one reading that agrees with the other columns for most rows, or else all of them."""
+    shares = sorted(((agrees(reading), reading) for reading in readings), reverse=True)
+    clear = len(shares) > 1 and shares[0][0] >= 0.5 and shares[0][0] > shares[1][0] + 0.2
+    return [shares[0][1]] if clear else readings
+
+
+def ask(column: Column, readings: list[str], argument: str) -> NoReturn:
+    names = IN_WORDS | {"days": "fractions of a day", "hhmm": "hours and minutes"}
+    names |= {"s": "seconds", "ms": "milliseconds"}
+    options = " or ".join(f'{argument}="{reading}"' for reading in readings)
+    has_fraction = (column.value % 1 > 0) | ~(column.value % 1 > 0).any()
+    raise ValueError(
+        f"In the column {column.header!r}, {column.example(has_fraction)!r} could be in "
+        f"{' or in '.join(names[reading] for reading in readings)}, and no other column settles "
+        f"it. Say which: {options}."
+    )

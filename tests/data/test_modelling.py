@@ -1,0 +1,118 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from stories import exp, mmc
+
+import qtlib as qt
+
+
+def log_of(arrivals, count=1500, seed=1, **options):
+    times = qt.trace(
+        qt.Queue(arrivals=arrivals, service=exp(0.001)), count, seed=seed
+    ).arrival_times
+    return qt.read_log(pd.DataFrame({"arrival (s)": np.round(60 * times)}), **options)
+
+
+@pytest.mark.parametrize(
+    ("truth", "name"),
+    [
+        (qt.Lognormal(mean=3, sd=3), "Lognormal"),
+        (qt.Gamma(0.5, mean=3), "Gamma"),
+        (qt.Uniform(1, 4), "Uniform"),
+        (qt.Hyperexponential([0.8, 0.2], means=[1, 12]), "Hyperexponential"),
+    ],
+)
+def test_the_true_family_ranks_first_and_goes_into_a_queue(truth, name):
+    result = qt.fit(truth.sample(1500, 1))
+    assert next(iter(result.candidates)) == name and result.candidates["Exponential"].rejected
+    assert qt.solve(qt.mg1(arrival_rate=0.1, service=result.best)).utilization == pytest.approx(
+        0.1 * result.best.mean
+    )
+
+
+def test_the_estimates_are_scipys_maximum_likelihood_ones():
+    times = qt.Gamma(2.5, mean=4).sample(300, 1)
+    found = qt.fit(times).candidates
+    for name, family in [
+        ("Gamma", stats.gamma),
+        ("Lognormal", stats.lognorm),
+        ("Weibull", stats.weibull_min),
+    ]:
+        theirs, ours = family(*family.fit(times, floc=0)), found[name]
+        assert (ours.distribution.mean, ours.distribution.sd) == pytest.approx(
+            (theirs.mean(), theirs.std()), rel=1e-3
+        )
+        assert ours.distance == pytest.approx(stats.kstest(times, theirs.cdf).statistic, abs=1e-3)
+        assert ours.aic == pytest.approx(4 - 2 * theirs.logpdf(times).sum(), abs=0.01)
+    assert found["Gamma"].p_value < stats.kstest(times, found["Gamma"].distribution.cdf).pvalue
+
+
+def test_equal_times_and_too_few():
+    assert qt.fit([2] * 9).best == qt.Deterministic(2)
+    with pytest.raises(ValueError, match="at least 5"):
+        qt.fit([1, 2])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rounding", [0, 0.5])
+def test_a_true_family_is_rejected_about_one_time_in_twenty(rounding):
+    from qtlib.data.families import FAMILIES
+    from qtlib.data.fitting import _assess
+
+    rng, rejected = np.random.default_rng(1), 0
+    for _ in range(400):
+        times = exp(2).sample(80, rng)
+        times = np.round(times / rounding) * rounding if rounding else times
+        rejected += _assess(FAMILIES["Exponential"], times, rounding, rng).rejected
+    low, high = stats.binom.interval(0.9999, 400, 0.045)
+    assert low <= rejected <= high
+
+
+def test_poisson_arrivals_are_seldom_doubted_even_when_rounded():
+    doubted = sum(not log_of(exp(0.05), 400, seed).check_arrivals().poisson for seed in range(150))
+    assert doubted <= stats.binom.interval(0.9999, 150, 0.03)[1]
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "words"),
+    [
+        (qt.VaryingPoisson([1, 4, 2], 240), "not steady.*look Poisson"),
+        (qt.Erlang(4, mean=1), "more regular"),
+        (qt.Gamma(0.3, mean=1), "in bursts"),
+    ],
+)
+def test_each_departure_from_poisson_is_named(arrivals, words):
+    check = log_of(arrivals).check_arrivals()
+    assert not check.poisson and pd.Series(check.verdict).str.contains(words).all()
+
+
+def test_the_rate_by_time_of_day_pools_the_days():
+    minutes = [0, 30, 60, 70, 80, 90, 100, 110, 119.999]
+    stamps = [
+        pd.Timestamp(f"2025-03-{day} 09:00") + pd.Timedelta(minutes=m)
+        for day in (14, 17)
+        for m in minutes
+    ]
+    estimate = qt.read_log(pd.DataFrame({"arrival": stamps}), unit="h").varying_poisson(1)
+    assert estimate.rates == pytest.approx([1, 7], rel=1e-4)
+
+
+def test_observed_beside_predicted():
+    log = qt.read_log(pd.DataFrame({"arrival": [0, 1, 2, 3], "start": [0, 2, 5, 3]}))
+    table = log.compare({"one": mmc(1, 2), "short": mmc(3, 2)})
+    assert table.loc["mean wait"].tolist() == [1, 0.5, "unstable"]
+    assert table.loc["fraction who wait"].tolist() == [0.5, 0.5, "unstable"]
+    assert log.compare(mmc(1, 1, 2, lines="shortest")).loc["how", "predicted"] == "simulated"
+
+
+def test_every_plot_draws():
+    log = qt.read_log(qt.trace(mmc(1, 2), 80, seed=1).to_frame()[["arrival", "start", "departure"]])
+    fit = qt.fit(log.service_times)
+    for ax in [
+        *map(log.plot, ("rate", "arrivals", "waits", "services")),
+        fit.plot(),
+        fit.plot("qq"),
+    ]:
+        ax.figure.canvas.draw()
+        assert ax.get_xlabel() and ax.get_ylabel() and (ax.lines or ax.collections)
