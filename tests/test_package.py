@@ -1,5 +1,6 @@
 import ast
 import doctest
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -42,3 +43,10 @@ def test_imports_run_toward_the_model(layer):
 def test_every_public_name_has_a_running_example(name):
     assert name in dir(qt)
     assert doctest.DocTestParser().get_examples(getattr(qt, name).__doc__)
+
+
+def test_the_reference_page_lists_every_public_name():
+    page = (PACKAGE.parent / "docs" / "reference.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"qt\.(\w+)", page)) == set(qt.__all__)
+    for module in (qt.symbolic, qt.exercises, qt.examples):
+        assert [name for name in module.__all__ if not re.search(rf"`{name}[`(]", page)] == []

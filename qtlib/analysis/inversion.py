@@ -53,9 +53,8 @@ class Waits:
 
         beyond = invert(tail, t, self.terms)
         if isinstance(service, Discrete):
-            beyond += (
-                (1 - rho) * rho * (service.probs @ np.maximum(service.values - t, 0)) / service.mean
-            )
+            left_over = float(service.probs @ np.maximum(service.values - t, 0))
+            beyond += (1 - rho) * rho * left_over / service.mean
         return beyond if beyond > 1e-11 else 0.0
 
     def stay_cdf(self, t: float) -> float:

@@ -75,7 +75,8 @@ def _wait_in_units(queue: Queue, gaps: Discrete, service: Discrete, unit: float)
 def solve(queue: Queue) -> Solution:
     gaps, service, lam = queue.arrivals, queue.service, rates_of(queue)[0]
     assert isinstance(gaps, Discrete) and isinstance(service, Discrete)
-    unit, pmf = service.mean, np.ones(1)
+    unit = service.mean
+    pmf: Floats = np.ones(1)
     if not _never_waits(gaps, service, queue.servers):
         unit = _unit(np.append(gaps.values, service.values)) or unit
         pmf = _wait_in_units(queue, gaps, service, unit)

@@ -7,6 +7,7 @@ servers are in each stage of service.
 import itertools
 import math
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class StageChain:
             ways.append(tuple(right - left - 1 for left, right in itertools.pairwise(edges)))
         return {way: i for i, way in enumerate(reversed(ways))}
 
-    def _moves(self, busy: int, change: int, rates: dict[tuple[int, int], float]) -> Floats:
+    def _moves(self, busy: int, change: int, rates: dict[tuple[int, int], Any]) -> Floats:
         """Where one server leaves stage i for stage j, with −1 for being idle."""
         before, after = self.spreads(busy), self.spreads(busy + change)
         matrix = np.zeros((len(before), len(after)))

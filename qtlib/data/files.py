@@ -127,7 +127,7 @@ def _from_text(text: str, named: Mapping[str, Any]) -> Cells:
         rows = list(itertools.islice(rows_of(text[:100_000], separator), _HEADER_WITHIN))
         score, at = _header_row(rows, named)
         width = len(rows[at]) if rows else 0
-        even = np.mean([len(row) == width for row in rows[at:] if row] or [0])
+        even = np.mean([len(row) == width for row in rows[at:] if row] or [False])
         # In a single column, a comma can only be part of a number.
         return (
             score,

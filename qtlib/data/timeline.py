@@ -1,6 +1,7 @@
 """From a log's columns to each row's times in seconds, deciding what each spelling means."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -75,7 +76,7 @@ class Timeline:
 
     def _clock_reading(self, instants: dict[str, Column]) -> dict[str, str]:
         """One reading for all the columns that are written alike."""
-        chosen = {}
+        chosen: dict[str, str] = {}
         for plain in (True, False):
             alike = {r: c for r, c in instants.items() if meanings.is_plain(c) == plain}
             if not alike:
@@ -86,9 +87,7 @@ class Timeline:
             if not plain and any("m:s" in own for own in options[1:]) and options[0] == ["h:m"]:
                 readings = ["h:m"]
             if len(readings) > 1 and self.choices.clock is None:
-                readings = meanings.best_fit(
-                    readings, lambda r, a=alike: self._matches_service(a, r)
-                )  # type: ignore[misc]
+                readings = meanings.best_fit(readings, partial(self._matches_service, alike))
                 if len(readings) > 1:
                     meanings.ask(next(iter(alike.values())), readings, "clock")
             chosen |= {
@@ -146,7 +145,8 @@ class Timeline:
         )
 
         twelve = all(column.twelve_hour for column in instants.values())
-        previous = None
+        previous: Floats | None = None
+        placed: Floats
         for (role, times), midnight, text in zip(values.items(), own_dates, written, strict=True):
             if (text != "").any() and previous is None:
                 self.dated, placed = True, times + midnight
@@ -242,11 +242,8 @@ class Timeline:
             gaps = np.diff(known["arrival"], prepend=np.nan)
         ends = {"service": ("start", "end"), "wait": ("arrival", "start")}.get(role)
         if ends is None:
-            return (
-                readings
-                if gaps is None
-                else meanings.best_fit(readings, lambda r: _share_equal(read(r), gaps))
-            )
+            actual = np.full(len(column.form), np.nan) if gaps is None else gaps
+            return meanings.best_fit(readings, lambda r: _share_equal(read(r), actual))
         if set(ends) <= known.keys():
             return meanings.best_fit(
                 readings, lambda r: _share_equal(read(r), known[ends[1]] - known[ends[0]])

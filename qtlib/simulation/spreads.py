@@ -14,7 +14,7 @@ class Occupancy:
     def __init__(self) -> None:
         self.time_at: Floats = np.zeros(1)
         self.clock, self.count = 0.0, 0
-        self.future_falls = np.zeros(0)
+        self.future_falls: Floats = np.zeros(0)
 
     def add(self, rises: Floats, falls: Floats, until: float) -> None:
         falls = np.append(self.future_falls, falls)

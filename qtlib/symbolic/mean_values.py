@@ -34,15 +34,19 @@ class MeanValueDerivation(Derivation):
         if p0 is not None:
             self.p0 = p0
 
+    def _in_loads(self) -> Any:
+        """Wq, with a term for each thing that is waited for."""
+        terms = [term for term in sp.Add.make_args(self._wait) if not term.has(Wq, Lq)]
+        share = tidy((sp.Add(*terms) / self.Wq).subs(lam, rho * mu))
+        return sp.Add(*(tidy(term.subs(lam / mu, rho) / share) for term in terms))
+
     def _working(self) -> Working:
         board = Working(self.title)
         board._equation(rho, lam / mu, where=rho < 1)
         board._step("What an arrival waits for", self._argument)
         board._equation(Wq, self._wait.subs(lam / mu, rho))
         board._step("Little's law", "With Lq = λ·Wq, that is one equation in one unknown.")
-        terms = [term for term in sp.Add.make_args(self._wait) if not term.has(Wq, Lq)]
-        share = tidy((sp.Add(*terms) / self.Wq).subs(lam, rho * mu))
-        board._equation(Wq, sp.Add(*(tidy(term.subs(lam / mu, rho) / share) for term in terms)))
+        board._equation(Wq, self._in_loads())
         board._step("The whole stay", "Add the service itself.")
         board._equation(MEASURES["W"], Wq + 1 / mu)
         board._equation(MEASURES["L"], Lq + rho)
@@ -134,7 +138,7 @@ class PriorityDerivation(Derivation):
         self.waits = dict(
             zip(names, (wait.subs(self._meanings) for wait in self._solved), strict=True)
         )
-        load = sum(loads).subs(self._meanings)
+        load = sp.Add(*loads).subs(self._meanings)
         self.effective_rate = sum(rate for rate, _, _ in self._symbols)
         self.Lq = sum(
             s[0] * wait for s, wait in zip(self._symbols, self.waits.values(), strict=True)

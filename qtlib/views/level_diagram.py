@@ -89,7 +89,7 @@ def draw(grid: Grid, ax: Axes | None, alt: str) -> Axes:
                         float(rate),
                         colour,
                     )
-    for (start, end), (rate, colour) in moves.items():
+    for (start, end), (speed, colour) in moves.items():
         way = np.subtract(end, start) / math.dist(start, end)
         passes_a_state = start[0] == end[0] and abs(start[1] - end[1]) > 1.5 * _UP
         bend = 0.45 if passes_a_state or ((end, start) in moves and start[0] == end[0]) else 0.0
@@ -99,6 +99,6 @@ def draw(grid: Grid, ax: Axes | None, alt: str) -> Axes:
         middle = np.array(arrow(ax, tuple(first), tuple(second), bend, colour))
         # Slanting arrows may cross at their middles, so their rates go nearer the tail.
         middle -= 0.3 * way * bool(way[0] and way[1])
-        tag(ax, tuple(middle), figure(rate, 3), 10.5, colour)
+        tag(ax, tuple(middle), figure(speed, 3), 10.5, colour)
     label(ax, ((count - 1) * _ACROSS / 2, -0.78), grid.key, 11, color=GREY)
     return ax

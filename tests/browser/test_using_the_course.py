@@ -9,6 +9,8 @@ import pytest
 from playwright.sync_api import expect
 from real_lab import PATIENCE
 
+import qtlib as qt
+
 pytestmark = pytest.mark.slow
 expect.set_options(timeout=PATIENCE)
 
@@ -79,3 +81,52 @@ def test_an_exercise_answered_wrongly_and_then_rightly(open_notebook):
         expect(check).to_contain_text(reply)
     notebook.run_all()
     expect(cells.last).to_contain_text("Score so far: 1 of 12")
+
+
+def test_an_animation_plays_while_the_kernel_is_free_and_the_calculator_simulates(open_notebook):
+    notebook = open_notebook("exercises/05_mm1.ipynb")
+    page, cells = notebook.page, notebook.page.locator(".jp-CodeCell")
+    model = "import qtlib as qt; model = qt.mm1(arrival_rate=1, service_rate=2)"
+    type_into(notebook, cells.nth(0), f"{model}; qt.animate(model, seed=1)")
+    player = page.frame_locator(".jp-OutputArea iframe")
+    player.get_by_role("button", name="Play").click()
+    expect(player.get_by_role("status")).not_to_contain_text("average 0.00")
+
+    type_into(notebook, cells.nth(1), "qt.explore(model)")
+    page.get_by_role("button", name="Check by simulation").click()
+    expect(cells.nth(1).get_by_role("status")).to_contain_text("Simulated: ")
+
+    player.get_by_role("button", name="Pause").click()
+    paused = player.get_by_role("status").inner_text()
+    page.wait_for_timeout(700)
+    assert player.get_by_role("status").inner_text() == paused
+    player.get_by_label("speed").fill("9")
+    player.get_by_role("button", name="Play").click()
+    expect(player.get_by_role("status")).to_contain_text("the end")
+    path = qt.trace(qt.mm1(arrival_rate=1, service_rate=2), 5000, seed=1)
+    shown = float(player.get_by_role("status").inner_text().split()[3])
+    assert shown == pytest.approx(path.L, abs=0.01)
+
+
+def test_dragging_builds_no_backlog(open_notebook):
+    notebook = open_notebook("exercises/05_mm1.ipynb")
+    page, cells = notebook.page, notebook.page.locator(".jp-CodeCell")
+    slow = """import time, qtlib as qt
+drawn = []
+def slow(rate):
+    drawn.append(rate)
+    time.sleep(1)
+    return qt.mm1(arrival_rate=rate, service_rate=200)
+qt.explore(slow, rate=qt.Slider(1, 100, value=1))"""
+    type_into(notebook, cells.nth(0), slow)
+    handle = cells.nth(0).locator("[role=slider]")
+    handle.hover()
+    box = handle.bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"] + 600, box["y"], steps=120)
+    page.mouse.up()
+    expect(cells.nth(0).get_by_role("status")).to_contain_text("L = 1,")
+    type_into(notebook, cells.nth(1), "print(len(drawn))")
+    assert (
+        int(cells.nth(1).locator(".jp-OutputArea-output").inner_text()) < 30
+    )  # of about 70 positions

@@ -62,7 +62,8 @@ def serve(connection: Any, scratch: str, megabytes: int) -> None:
     config = Config({"HistoryManager": {"enabled": False}})
     shell = _Shell.instance(config=config, ipython_dir=scratch)
     shell.ast_transformers.append(_IgnorePlaceholders(shell.user_ns))
-    shell.display_formatter.active_types = []
+    formatter: Any = shell.display_formatter
+    formatter.active_types = []
     connection.send_bytes(b"{}")
     with suppress(EOFError):
         while True:
