@@ -103,21 +103,21 @@ def wrong_demand(ax: Axes | None = None) -> Axes:
 
 @styled
 def speed(ax: Axes | None = None) -> Axes:
-    """The cargo dock's hourly cost against the rate of its loader, from qt.cost."""
+    """The hourly cost of refilling tankers against the rate of the pump, from qt.cost."""
     ax = axes_for(ax, "The total cost falls steeply to 200 at a rate of 7, and then rises gently.")
     rates = np.linspace(4.25, 14, 196)
-    docks = (qt.mm1(arrival_rate=4, service_rate=rate) for rate in rates)
-    lorries = np.array([qt.cost(dock, in_system=45) for dock in docks])
-    total = lorries + 20 * rates
+    pumps = (qt.mm1(arrival_rate=4, service_rate=rate) for rate in rates)
+    tankers = np.array([qt.cost(pump, in_system=45) for pump in pumps])
+    total = tankers + 20 * rates
     ax.plot(rates, total, color=INK, label="total")
-    ax.plot(rates, 20 * rates, "--", color=SERVICE, label="the loader")
-    ax.plot(rates, lorries, "-.", color=WAITING, label="the lorries' time")
+    ax.plot(rates, 20 * rates, "--", color=SERVICE, label="the pump")
+    ax.plot(rates, tankers, "-.", color=WAITING, label="the tankers' time")
     best = rates[total.argmin()], total.min()
     ax.plot(*best, "o", color=INK)
     words = f"μ = {best[0]:.1f}, {best[1]:.0f} dollars"
     ax.annotate(words, best, (8, 16), textcoords="offset points", ha="center", fontsize=11)
     marks.guide(ax, "λ", x=4)
-    ax.set(xlabel="the loader's rate, μ (lorries an hour)", ylabel="dollars an hour")
+    ax.set(xlabel="the pump's rate, μ (tankers an hour)", ylabel="dollars an hour")
     ax.set(xlim=(3.5, 14), ylim=(0, 450))
     ax.legend(ncols=3, loc="upper right")
     return ax
