@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -106,11 +107,10 @@ def serve(scratch, command=(sys.executable, "-m", "qtlib"), copy=("lectures", "e
         )
     try:
         deadline = time.monotonic() + PATIENCE / 1000
-        while "is running at" not in log.read_text():
+        while "to stop this server" not in log.read_text():
             assert server.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.2)
-        (info,) = (scratch / "runtime").glob("jpserver-*.json")
-        yield json.loads(info.read_text())["url"], token
+        yield re.search(r"http://[\w.]+:\d+/", log.read_text())[0], token
     finally:
         server.terminate()
         server.wait(60)

@@ -74,10 +74,10 @@ def _histogram(ax: Axes, times: Any) -> float:
 
 
 def _shown(fit: Fit) -> list[str]:
-    """The best two, and the exponential for comparison."""
-    return list(
-        dict.fromkeys([*list(fit.candidates)[:2], *({"Exponential"} & set(fit.candidates))])
-    )
+    """The best two, and the exponential for comparison. An Erlang would hide behind the gamma."""
+    twins = [name for name in fit.candidates if name in ("Erlang", "Gamma")][1:]
+    best = [name for name in fit.candidates if name not in twins][:2]
+    return list(dict.fromkeys([*best, *({"Exponential"} & set(fit.candidates))]))
 
 
 def histogram(ax: Axes, fit: Fit, unit: str) -> None:
