@@ -80,7 +80,7 @@ class Measures(ShownAsTables, Generic[Value]):
         if isinstance(model, Queue) and model.population < math.inf:
             self.notes += (
                 f"The arrival rate given is that of each of the {model.population} sources while "
-                "it is idle; effective_rate is that of all together.",
+                "it is outside the queue; effective_rate is that of all together.",
             )
         self._known = dict(known)
         self._why_not = why_not

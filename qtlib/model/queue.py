@@ -23,7 +23,7 @@ LINES = ("shared", "random", "shortest", "jockeying")
 class Queue:
     """Customers who arrive, wait if they must, are served and leave.
 
-    arrivals: the time between arrivals; with a population, each idle source's own time.
+    arrivals: the time between arrivals; with a population, each source's own time away.
     service: the time one server takes over one customer.
     servers: how many; math.inf for self-service.
     capacity: room for those waiting plus those in service, all lines together.

@@ -63,5 +63,6 @@ def latex(expression: Any) -> str:
 
 def text(expression: Any) -> str:
     plain = _Text().doprint(expression).replace("**", "^").replace("^*", "∗").replace("*", "·")
+    plain = re.sub(r"\\(?:text|mathrm|operatorname|[,;! ])|\\(?=[a-z])", "", plain)  # TeX in names
     plain = re.sub(r"[A-Za-z]+", lambda word: _GREEK.get(word[0], word[0]), plain)
     return re.sub(r"_(?=\{?[q0-9])|[{}]", "", plain)

@@ -64,7 +64,7 @@ def test_each_line_has_the_formula_the_numbers_and_the_result():
     steps = qt.explain(qt.examples.able)
     assert "Wq = λ·E[S²]/(2·(1 - ρ)) = 0.03333 × 976/(2 × (1 - 0.8)) = 81.33" in repr(steps)
     assert r"\frac{0.03333 \times 976}" in steps._repr_markdown_()
-    assert "each while idle" in " ".join(repr(qt.explain(qt.examples.milling_machines)).split())
+    assert "each while away" in " ".join(repr(qt.explain(qt.examples.milling_machines)).split())
 
 
 def test_a_network_starts_from_the_traffic_equations():

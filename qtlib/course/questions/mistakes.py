@@ -99,7 +99,7 @@ class Slip(Enum):
     )
     POPULATION_RATE = (
         "the whole population's rate for one source's",
-        "λ is the rate of one idle source. The total rate depends on how many are idle.",
+        "λ is the rate of one source. The total rate depends on how many are outside the queue.",
     )
     NO_FEEDBACK = (
         "feedback left out of the traffic equations",

@@ -72,7 +72,7 @@ def identify(board: Explanation, queue: Queue) -> None:
         return
     arrivals, service = times_of(queue)
     if queue.population < math.inf:
-        facts = [f"there are N = {queue.population} sources, and λ is the rate of each while idle"]
+        facts = [f"there are N = {queue.population} sources, and λ is the rate of each while away"]
     else:
         facts = ["arrivals are Poisson" if is_exponential(arrivals) else "arrivals are not Poisson"]
     shapes = {"M": "exponential", "D": "constant"}
