@@ -47,7 +47,7 @@ class Bounds(Measures[Interval]):
         return repr(self._known[name]) if name in self._known else "–"
 
     def _is_of_interest(self, name: str) -> bool:
-        return True
+        return name in self._known
 
 
 def bounds(model: Model) -> Bounds:

@@ -11,10 +11,11 @@ import numpy as np
 
 from qtlib.analysis import birth_death, markov_waits
 from qtlib.analysis.birth_death import Chain, SteadyState
-from qtlib.analysis.open_ended import follow
+from qtlib.analysis.open_ended import MAX_STATES, follow
 from qtlib.analysis.residual_life import wait_variance
-from qtlib.analysis.solution import Solution, not_the_fcfs_waits, why_no_busy_period
+from qtlib.analysis.solution import Solution, not_the_fcfs_waits, too_large, why_no_busy_period
 from qtlib.model.arrivals import is_exponential, rate_of
+from qtlib.model.errors import NotSettledError
 from qtlib.model.kinds import Model
 from qtlib.model.queue import Queue, joining_probability, rates_of, sets_only
 
@@ -61,7 +62,13 @@ class Rates:
 
     def chain(self) -> Chain:
         if self.queue.balking or (self.last == math.inf and self.theta):
-            return follow(self.birth, self.death)
+            try:
+                return follow(self.birth, self.death)
+            except NotSettledError:
+                if not self.theta:
+                    raise
+                # Impatience always gives a steady state; this one is only too spread out.
+                raise too_large(self.queue, f"it spans over {MAX_STATES:,} states") from None
         # Without a last state, the rates stop changing once every server is busy.
         n = np.arange((self.last if self.last < math.inf else self.queue.servers) + 1)
         serving = np.minimum(n, self.queue.servers)

@@ -24,6 +24,7 @@ from qtlib.analysis import (
 )
 from qtlib.analysis.solution import Solution
 from qtlib.model.arrivals import VaryingPoisson
+from qtlib.model.distributions.continuous import General
 from qtlib.model.errors import NoExactSolution
 from qtlib.model.kinds import Model, check_model, title_of
 from qtlib.model.network import Network
@@ -75,6 +76,8 @@ def solve(model: Model) -> Solution:
             "routing, unlimited room, and exponential service wherever there is a line"
         )
     elif isinstance(model, Queue) and sets_only(model, "servers", "discipline"):
+        if any(isinstance(times, General) for times in (model.arrivals, model.service)):
+            what += " with a time known only by two moments"
         steady = not isinstance(model.arrivals, VaryingPoisson)
         also = " qt.approximate(model) and qt.bounds(model) need only two moments."
         also = also if steady else " qt.transient(model, times) follows a Markov queue in time."

@@ -101,14 +101,12 @@ def kendall(
     'M/E2/3/10'
     """
     parsed = parse(code)
-    letters: dict[float | str, Any] = {}
+    # One letter may stand for two sizes, as in M/M/c/c, and either may be the one given.
+    letters = {size: fields[name] for name, size in parsed.sizes.items() if name in fields}
     for name, size in parsed.sizes.items():
-        if isinstance(size, str):
-            if name not in fields and size not in letters:
-                raise ValueError(f"code {code!r} has a letter for the {name}: give {name}= too.")
-            _agree(code, fields, name, letters.setdefault(size, fields.get(name)))
-        else:
-            _agree(code, fields, name, size)
+        if isinstance(size, str) and size not in letters:
+            raise ValueError(f"code {code!r} has a letter for the {name}: give {name}= too.")
+        _agree(code, fields, name, letters[size] if isinstance(size, str) else size)
     if parsed.discipline:
         if "discipline" in fields:
             fields["discipline"] = checks.choice("discipline", fields["discipline"], DISCIPLINES)

@@ -261,6 +261,7 @@ def test_stages_match_two_moments(mean, scv):
         queue(qt.Erlang(10, mean=1), qt.Erlang(10, mean=9), 20),
         queue(STEADY, STEADY, 2, capacity=10**6),
         mg1(1, qt.Uniform(0, 1), capacity=10**6),
+        mmc(2000, 1, 1000, patience=exp(1e5)),
         mmc(900, 1, 1000, retrial=qt.Retrial(rate=1)),
     ],
 )

@@ -101,6 +101,7 @@ def test_garbled_codes(text):
         ("M/M/1/∞/∞", {}, "M/M/1"),
         ("M/M/c/inf", {"servers": 3}, "M/M/3"),
         ("M/M/c/c", {"servers": 3}, "M/M/3/3"),
+        ("M/M/2/N/N", {"population": 5}, "M/M/2/5/5"),
         ("M/E_2/1", {}, "M/E2/1"),
         ("E₃/D/∞", {}, "E3/D/∞"),
         ("M/M/2/10/10", {}, "M/M/2/10/10"),
