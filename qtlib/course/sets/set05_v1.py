@@ -62,6 +62,12 @@ def _lock(draw: Numbers) -> Question:
         mistakes=[
             Mistake(Slip.W_FOR_WQ, result.W),
             Mistake(Slip.MEAN_AS_RATE, _solved(passage, gap).Wq),
+            Mistake(
+                Slip.MEAN_AS_RATE,
+                gap / (passage * (passage - gap)),
+                "A wait cannot be negative. The numbers given are mean times, and each rate is one "
+                "over its mean.",
+            ),
             Mistake("a number for a time", result.Lq, "That is the number of boats waiting."),
         ],
         hints=[
@@ -77,13 +83,20 @@ def _backwards(draw: Numbers) -> Question:
     service_rate = 60 / minutes
     return Number(
         text=f"""Photographs taken at random moments show an average of {present} people at a
-        left-luggage counter, including the one being served. Service is exponential with a mean
-        of {minutes} minutes, and arrivals are Poisson. At what rate do people leave?""",
+        left-luggage counter with one attendant, including anyone being served. Service is
+        exponential with a mean of {minutes} minutes, arrivals are Poisson, and nobody gives up.
+        In the long run, how many people an hour leave the counter?""",
         given={"present": present, "minutes": minutes},
         answer=service_rate * present / (1 + present),
         unit="people an hour",
         mistakes=[
             Mistake(Slip.DEPARTURES_AT_MU, service_rate),
+            Mistake(
+                "the service time for the stay",
+                present * service_rate,
+                "That is Little's law with the service time for W. The people in the photographs "
+                "spend time waiting too.",
+            ),
             Mistake(
                 Slip.LQ_FOR_L,
                 service_rate * (math.sqrt(present**2 + 4 * present) - present) / 2,
@@ -151,6 +164,11 @@ def _those_who_wait(draw: Numbers) -> Question:
                 math.exp(-service_rate * minutes / 60),
                 "That allows only for the prescription in hand. Others may be ahead of you too.",
             ),
+            Mistake(
+                Slip.UNITS,
+                math.exp(-(service_rate - arrival_rate) * minutes),
+                "That is as good as zero. The rates are per hour: is your time in hours too?",
+            ),
         ],
         hints=[
             "This is a conditional probability: divide by the chance of what you already know.",
@@ -202,9 +220,10 @@ def _percentile(draw: Numbers) -> Question:
         return arrival_rate, arrival_rate + draw.integer(1, 9), draw.decimal(0.5, 0.99, 0.01)
 
     return Function(
-        text="""Write the shortest time $t$ such that a fraction $p$ of the customers of a stable
-        M/M/1 queue wait no longer than $t$ in line, in the time unit of the rates. Use a formula,
-        and not `qtlib`. It must be right for every $0 \\le p < 1$.""",
+        text="""Write a function for the shortest time $t \\ge 0$ such that at least a fraction $p$
+        of all the customers of a stable M/M/1 queue wait no longer than $t$ in line. Give $t$ in
+        the time unit of the rates. Use a formula, and not `qtlib`.
+        It must be right for every $0 \\le p < 1$.""",
         name="wait_percentile",
         answer=wait_percentile,
         inputs=inputs,
@@ -231,7 +250,7 @@ def _headroom(draw: Numbers) -> Question:
     limit = service_rate - 1000 // milliseconds
     on_the_wait = service_rate**2 * milliseconds / (1000 + service_rate * milliseconds)
     mistakes = [
-        Mistake(Slip.FULL_LOAD, service_rate // each, "That many leave almost no spare capacity."),
+        Mistake(Slip.FULL_LOAD, service_rate // each, "That leaves too little spare capacity."),
         Mistake("rounded the wrong way", limit // each + 1, "With that many the promise fails."),
         Mistake(Slip.WQ_FOR_W, int(on_the_wait // each), "The promise covers the query's own run."),
     ]
@@ -239,7 +258,7 @@ def _headroom(draw: Numbers) -> Question:
         text=f"""A database runs one query at a time, for an exponential time, and can finish
         {service_rate} a second. Each shop connected to it sends a Poisson stream of {each} queries
         a second. The contract promises a mean response time, from sending to answer, of at most
-        {milliseconds} milliseconds. How many shops can be connected?""",
+        {milliseconds} milliseconds. What is the largest number of shops that can be connected?""",
         given={"service_rate": service_rate, "each": each, "milliseconds": milliseconds},
         answer=limit // each,
         unit="shops",
