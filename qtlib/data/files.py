@@ -229,6 +229,15 @@ def _select(
     header = head[at][1]
     chosen = headers.columns(header, named)
     has_header = score or not any(re.search(r"\d", header[i]) for i in chosen.values())
+    if has_header and (below := head[at + 1 : at + 2]) and headers.are_units(below[0][1], chosen):
+        units = [*below[0][1], *[""] * len(header)]
+        titles = [
+            f"{name} ({unit})" if unit.strip() else name
+            for name, unit in zip(header, units, strict=False)
+        ]
+        at += 1
+    else:
+        titles = header
     body: Iterable[tuple[int, list[str]]] = itertools.chain(
         head[at + 1 if has_header else 0 :], numbered
     )
@@ -252,7 +261,7 @@ def _select(
                 column.append(row[i])
     return Cells(
         {role: np.array(column, object) for role, column in zip(chosen, texts, strict=True)},
-        {role: header[i].strip() if has_header else f"column {i}" for role, i in chosen.items()},
+        {role: titles[i].strip() if has_header else f"column {i}" for role, i in chosen.items()},
         np.array(rows, int),
         skipped,
     )

@@ -74,6 +74,16 @@ def _position(row: Sequence[Any], name: Any) -> list[int]:
     return []
 
 
+def are_units(row: Sequence[str], chosen: Mapping[str, int]) -> bool:
+    """Whether a row under the header gives the columns' units."""
+    cells = [
+        row[i] for role, i in chosen.items() if role != "date" and i < len(row) and row[i].strip()
+    ]
+    return bool(cells) and all(
+        split_unit(f"time {cell}") in {("time", u) for u in _UNIT_WORDS} for cell in cells
+    )
+
+
 def score(row: Sequence[Any], named: Mapping[str, Any]) -> int:
     """How much a row looks like the header row."""
     found = sum(bool(_position(row, name)) for name in named.values() if isinstance(name, str))

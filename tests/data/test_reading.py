@@ -106,6 +106,9 @@ SPELLINGS = {
     "seconds in the header": text(
         [[*map(str, row)] for row in CUSTOMERS], "arrival (s),start [sec],end_seconds"
     ),
+    "units under the header": text(
+        [["s", "[s]", "seconds"], *([*map(str, row)] for row in CUSTOMERS)]
+    ),
     "a stopwatch": text(
         [[f"{s // 60}:{s % 60:02}" for s in row] for row in CUSTOMERS],
         "arrival (mm:ss),start (mm:ss),end (mm:ss)",

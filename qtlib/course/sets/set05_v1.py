@@ -24,8 +24,7 @@ def _solved(arrival_rate: float, service_rate: float) -> qt.Solution:
 def _which_model(draw: Numbers) -> Question:
     return Choice(
         text="Each of these has one server. Which is best described by M/M/1?",
-        answer="A locksmith's emergency calls come from all over a city, jobs vary from a minute "
-        "to hours, and every caller waits their turn.",
+        answer="Calls for a locksmith come at random, vary widely in length, and wait their turn.",
         mistakes=[
             Mistake(
                 "scheduled arrivals taken as Poisson",
