@@ -1,7 +1,6 @@
 """G/G/1 where every time is a whole number of some unit, as the physician's are."""
 
 import math
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,20 +11,8 @@ from qtlib.analysis.solution import TRY_SIMULATION, Solution, because, not_the_f
 from qtlib.model.checks import Floats
 from qtlib.model.distributions.discrete import Discrete
 from qtlib.model.kinds import Model
+from qtlib.model.lattice import common_unit
 from qtlib.model.queue import Queue, rates_of, sets_only
-
-MAX_UNITS = 100_000
-
-
-def _unit(values: Floats) -> float | None:
-    """The largest step of which every value is a multiple, if there is one that is not tiny."""
-    longest, steps = values.max(), 1
-    for value in np.unique(values):
-        share = Fraction(value / longest).limit_denominator(MAX_UNITS)
-        steps = math.lcm(steps, share.denominator)
-        if steps > MAX_UNITS or abs(share - value / longest) > 1e-14:
-            return None
-    return float(longest / steps)
 
 
 def _possible(times: Discrete) -> Floats:
@@ -44,7 +31,7 @@ def applies(model: Model) -> bool:
         return False
     return model.servers < math.inf and (
         _never_waits(gaps, service, model.servers)
-        or (model.servers == 1 and _unit(np.append(gaps.values, service.values)) is not None)
+        or (model.servers == 1 and common_unit((gaps, service)) is not None)
     )
 
 
@@ -78,7 +65,7 @@ def solve(queue: Queue) -> Solution:
     unit = service.mean
     pmf: Floats = np.ones(1)
     if not _never_waits(gaps, service, queue.servers):
-        unit = _unit(np.append(gaps.values, service.values)) or unit
+        unit = common_unit((gaps, service)) or unit
         pmf = _wait_in_units(queue, gaps, service, unit)
     waits, cumulative = unit * np.arange(len(pmf)), np.minimum(np.cumsum(pmf), 1)
     mean = float(waits @ pmf)

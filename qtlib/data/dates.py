@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from dateutil import parser
 
+from qtlib.data.rows import Cells
 from qtlib.data.spellings import tidy
 from qtlib.model.checks import Floats
 
@@ -51,6 +52,17 @@ def _day(text: str, day_first: bool) -> float:
         ).toordinal()
     except (ValueError, OverflowError):
         return np.nan
+
+
+def filled_down(cells: Cells, count: int) -> Any:
+    """The date of each row, where a blank or a ditto mark means the one above."""
+    written = pd.Series(
+        cells.texts.get("date", np.full(count, "", object)), dtype=object
+    ).str.strip()
+    if "stamp" in cells.headers.get("date", "").lower():
+        written = written.str.extract(r"^(.*\d.*?)[ T]\d\d?:\d\d", expand=False).fillna("")
+    blank = written.str.lower().isin(["", '"', "''", "〃", "”", "ditto", "same", "-"])
+    return written.astype(object).where(~blank).ffill().fillna("").to_numpy(object)
 
 
 def midnights(columns: list[Any], dayfirst: bool | None) -> list[Floats]:

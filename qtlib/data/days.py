@@ -75,6 +75,7 @@ def nights(arrivals: Floats, closed_after: float | None) -> Any:
     """For each gap between sorted arrivals, whether the place was closed."""
     gaps = np.diff(arrivals)
     if closed_after is None:
-        usual = np.sort(gaps)[(len(gaps) - 1) // 2] if len(gaps) else 0
-        closed_after = max(_SHORTEST_NIGHT, 12 * usual)
+        # The lower quartile, since in a short log many of the gaps may be nights.
+        usual = np.sort(gaps)[(len(gaps) - 1) // 4] if len(gaps) else 0
+        closed_after = max(_SHORTEST_NIGHT, 30 * usual)
     return gaps > closed_after

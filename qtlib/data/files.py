@@ -6,10 +6,8 @@ import datetime
 import io
 import itertools
 import os
-import re
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +15,10 @@ import numpy as np
 import pandas as pd
 
 from qtlib.data import headers
+from qtlib.data.rows import HEADER_WITHIN, Cells, header_row, select
 from qtlib.model import checks
 
 MAX_BYTES = 250 * 2**20  # of a text file, or of a spreadsheet once unpacked
-_HEADER_WITHIN = 100  # rows
 _SEPARATORS = ",;\t|"
 _NO_SEPARATOR = "\x1f"
 _CODE_PAGES = (
@@ -35,19 +33,6 @@ _CODE_PAGES = (
     "gbk",
     "cp949",
 )
-_SUMMARY_ROW = re.compile(
-    r"\s*(?:(?:grand |sub)?totals?|sum|mean|average|avg|median|min|max)\b\W*(?:\w+\W*)?", re.I
-)
-
-
-@dataclass
-class Cells:
-    texts: dict[str, Any]  # for each role, an array of str
-    headers: dict[str, str]
-    rows: Any  # each row's number, as a spreadsheet or an editor shows it
-    skipped: list[tuple[int, str]]
-    separator: str = ""
-    typed: bool = False  # from a spreadsheet or a DataFrame, whose numbers have no spelling
 
 
 def read(source: Any, named: Mapping[str, Any], sheet: Any, encoding: str | None) -> Cells:
@@ -103,20 +88,6 @@ def _decoded(content: bytes, named: Mapping[str, Any], encoding: str | None) -> 
         return content.decode(page, "replace")
 
 
-def _header_row(rows: Sequence[Sequence[Any]], named: Mapping[str, Any]) -> tuple[int, int]:
-    """The best row's score and position. Of equals the last, since titles come first."""
-    best = (0, 0)
-    for i, row in enumerate(rows):
-        found = headers.score(row, named)
-        if found and found >= best[0]:
-            best = found, i
-        elif best[0] and any(re.fullmatch(r"[\d\s:.,/-]*\d", _text(cell)) for cell in row):
-            following = rows[i + 1 : i + 6]
-            if all(headers.score(later, named) <= best[0] for later in following):
-                break
-    return best
-
-
 def _from_text(text: str, named: Mapping[str, Any]) -> Cells:
     def rows_of(part: str, separator: str) -> Any:
         return csv.reader(
@@ -124,8 +95,8 @@ def _from_text(text: str, named: Mapping[str, Any]) -> Cells:
         )
 
     def fit(separator: str) -> tuple[int, float, bool]:
-        rows = list(itertools.islice(rows_of(text[:100_000], separator), _HEADER_WITHIN))
-        score, at = _header_row(rows, named)
+        rows = list(itertools.islice(rows_of(text[:100_000], separator), HEADER_WITHIN))
+        score, at = header_row(rows, named)
         width = len(rows[at]) if rows else 0
         even = np.mean([len(row) == width for row in rows[at:] if row] or [False])
         # In a single column, a comma can only be part of a number.
@@ -138,7 +109,7 @@ def _from_text(text: str, named: Mapping[str, Any]) -> Cells:
     try:
         separator = max([_NO_SEPARATOR, *_SEPARATORS], key=fit)
         reader = rows_of(text.rstrip("\x1a\0"), separator)
-        cells = _select(((reader.line_num, row) for row in reader), named, strict_width=True)
+        cells = select(((reader.line_num, row) for row in reader), named, strict_width=True)
     except csv.Error as error:
         raise ValueError(
             f"This does not read as CSV ({error}). Look for an unclosed quote."
@@ -162,19 +133,14 @@ def _from_workbook(path: Path, content: bytes, named: Mapping[str, Any], sheet: 
     pages = {page.title: page for page in book.worksheets}
     for page in pages.values():
         page.reset_dimensions()  # which some programs write wrongly
+
+    def rows_of(name: str, most: int | None = None) -> Iterator[list[str]]:
+        return ([*map(_as_shown, row)] for row in pages[name].iter_rows(max_row=most))
+
     if sheet is None:
-        heads = {
-            name: list(page.iter_rows(max_row=_HEADER_WITHIN, values_only=True))
-            for name, page in pages.items()
-        }
-        filled = [
-            name for name, rows in heads.items() if any(c is not None for row in rows for c in row)
-        ]
-        logs = (
-            [name for name in filled if _header_row(heads[name], named)[0]]
-            or filled
-            or list(pages)[:1]
-        )
+        heads = {name: list(rows_of(name, HEADER_WITHIN)) for name in pages}
+        filled = [name for name, rows in heads.items() if any(map(any, rows))] or list(pages)[:1]
+        logs = [name for name in filled if header_row(heads[name], named)[0]] or filled
         if len(logs) > 1:
             raise ValueError(
                 f"The sheets {logs} could each be the log. Say which, as in sheet={logs[0]!r}."
@@ -182,8 +148,7 @@ def _from_workbook(path: Path, content: bytes, named: Mapping[str, Any], sheet: 
         sheet = logs[0]
     elif isinstance(sheet, int) and 0 <= sheet < len(pages):
         sheet = list(pages)[sheet]
-    rows = pages[checks.choice("sheet", sheet, pages)].iter_rows(values_only=True)
-    cells = _select(((i, [*map(_text, row)]) for i, row in enumerate(rows, 1)), named)
+    cells = select(enumerate(rows_of(checks.choice("sheet", sheet, pages)), 1), named)
     cells.typed = True
     return cells
 
@@ -202,6 +167,22 @@ def _from_frame(frame: pd.DataFrame, named: Mapping[str, Any]) -> Cells:
     return Cells(texts, titles, np.arange(1, len(frame) + 1), [], typed=True)
 
 
+def _as_shown(cell: Any) -> str:
+    """A cell formatted as 1:30 is read as 1:30, and so is as open to doubt as it is in a CSV."""
+    text = _text(cell.value)
+    if isinstance(cell.value, datetime.time | datetime.timedelta):
+        hours, minutes, seconds = text.split(":")
+        form = cell.number_format.lower()
+        # Excel gives a typed 26:10 the format [h]:mm:ss.
+        if not float(seconds) and (
+            form in ("h:mm", "hh:mm") or (form == "[h]:mm:ss" and int(hours) > 23)
+        ):
+            return f"{int(hours)}:{minutes}"
+        if form.startswith(("mm:ss", "m:ss", "[m]", "[mm]")):
+            return f"{60 * int(hours) + int(minutes)}:{float(seconds):09.6f}"
+    return text
+
+
 def _text(cell: Any) -> str:
     """Typed cells are spelt in one plain way, so that one parser serves every source."""
     if isinstance(cell, str):
@@ -215,53 +196,3 @@ def _text(cell: Any) -> str:
         sign = "-" * (cell.total_seconds() < 0)
         return f"{sign}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-
-
-def _select(
-    numbered: Iterator[tuple[int, list[str]]], named: Mapping[str, Any], strict_width: bool = False
-) -> Cells:
-    head = list(itertools.islice(numbered, _HEADER_WITHIN))
-    if not any(cell.strip() for _, row in head for cell in row):
-        raise ValueError("The log is empty.")
-    score, at = _header_row([row for _, row in head], named)
-    if not score:
-        at = max(range(len(head)), key=lambda i: (sum(map(bool, head[i][1])), -i))
-    header = head[at][1]
-    chosen = headers.columns(header, named)
-    has_header = score or not any(re.search(r"\d", header[i]) for i in chosen.values())
-    if has_header and (below := head[at + 1 : at + 2]) and headers.are_units(below[0][1], chosen):
-        units = [*below[0][1], *[""] * len(header)]
-        titles = [
-            f"{name} ({unit})" if unit.strip() else name
-            for name, unit in zip(header, units, strict=False)
-        ]
-        at += 1
-    else:
-        titles = header
-    body: Iterable[tuple[int, list[str]]] = itertools.chain(
-        head[at + 1 if has_header else 0 :], numbered
-    )
-
-    width, positions = len(header), list(chosen.values())
-    others = [i for i in range(min(width, 2)) if i not in positions]
-    rows, skipped = [], []
-    texts: list[list[str]] = [[] for _ in positions]
-    for number, row in body:
-        if len(row) < width:
-            row += [""] * (width - len(row))
-        if strict_width and len(row) > width and any(cell.strip() for cell in row[width:]):
-            skipped.append((number, f"has {len(row)} fields where the header has {width}"))
-        elif has_header and row[:width] == header:
-            continue  # the header again, above another day's rows
-        elif any(row[i][:1] > "9" and _SUMMARY_ROW.fullmatch(row[i]) for i in others):
-            skipped.append((number, "looks like a total or an average, and not a customer"))
-        elif any(row):
-            rows.append(number)
-            for column, i in zip(texts, positions, strict=True):
-                column.append(row[i])
-    return Cells(
-        {role: np.array(column, object) for role, column in zip(chosen, texts, strict=True)},
-        {role: titles[i].strip() if has_header else f"column {i}" for role, i in chosen.items()},
-        np.array(rows, int),
-        skipped,
-    )

@@ -47,7 +47,8 @@ def split_unit(header: object) -> tuple[str, str | None]:
     for unit, spellings in reversed(_UNIT_WORDS.items()):
         if match := re.fullmatch(rf"(.+?) (?:in )?(?:{spellings})", words):
             return match[1], unit
-    return words, None
+    spelt_out = re.search(r"\b(?:(?P<s>seconds|secs)|(?P<min>minutes|mins)|(?P<h>hours))\b", words)
+    return words, spelt_out and spelt_out.lastgroup
 
 
 def _role_of(header: object) -> tuple[str, bool] | None:
@@ -84,10 +85,17 @@ def are_units(row: Sequence[str], chosen: Mapping[str, int]) -> bool:
     )
 
 
-def score(row: Sequence[Any], named: Mapping[str, Any]) -> int:
-    """How much a row looks like the header row."""
+def is_data(cell: str) -> bool:
+    return bool(re.fullmatch(r"\s*\d[\d\s:.,/-]*(?:[ap]m)?", cell, re.IGNORECASE))
+
+
+def score(row: Sequence[str], named: Mapping[str, Any]) -> int:
+    """How much a row looks like the header. A title may say "Start:" too, but with a value."""
     found = sum(bool(_position(row, name)) for name in named.values() if isinstance(name, str))
-    return 10 * found + sum(isinstance(cell, str) and bool(_role_of(cell)) for cell in row)
+    roles = [claim[0] for cell in row if (claim := _role_of(cell))]
+    if not found and (set(roles) <= {"date"} or sum(map(is_data, row)) * 3 >= sum(map(bool, row))):
+        return 0
+    return 10 * found + len(roles)
 
 
 def columns(row: Sequence[Any], named: Mapping[str, Any]) -> dict[str, int]:
@@ -112,12 +120,16 @@ def columns(row: Sequence[Any], named: Mapping[str, Any]) -> dict[str, int]:
     for role in claims.keys() - named.keys():
         best = [i for weak, i in claims[role] if weak == min(claims[role])[0]]
         if len(best) > 1:
+            one, other = (row[i] for i in best[:2])
             raise ValueError(
-                f"Both {row[best[0]]!r} and {row[best[1]]!r} could be the {role} column. Say "
-                "which, "
-                f"as in {role}={row[best[0]]!r}."
+                f"Both {one!r} and {other!r} could be the {role} column. Say which, as in "
+                f"{role}={one if one != other else best[0]!r}."
             )
         chosen[role] = best[0]
+    # A form's own timestamp gives the day, when the arrival is only a time of day.
+    for _, i in claims.get("arrival", []):
+        if i not in chosen.values() and "date" not in named and "stamp" in _words(row[i]):
+            chosen.setdefault("date", i)
     if (
         not chosen.keys() & {"arrival", "interarrival", "service"}
         and not {"start", "end"} <= chosen.keys()

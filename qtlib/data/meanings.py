@@ -10,18 +10,32 @@ from qtlib.data.headers import SECONDS_IN, split_unit
 from qtlib.data.spellings import CLOCK, NUMBER, PAIR, UNREADABLE, Column
 from qtlib.model.checks import Floats
 
-READINGS = ("decimal", "m:s", "h:m", "hhmm", *SECONDS_IN)
-IN_WORDS = {"m:s": "minutes and seconds", "h:m": "hours and minutes", "decimal": "decimals"}
+IN_WORDS = {
+    "decimal": "decimals",
+    "m:s": "minutes and seconds",
+    "h:m": "hours and minutes",
+    "hhmm": "hours and minutes",
+    "hhmmss": "hours, minutes and seconds",
+    "s": "seconds",
+    "ms": "milliseconds",
+    "min": "minutes",
+    "h": "hours",
+    "days": "fractions of a day",
+}
+READINGS = tuple(IN_WORDS)
 
 
 def keep_the_main_form(column: Column) -> None:
     """A bare 45 among times such as 1:30 could mean anything, and so could the reverse."""
     numbers, timed = column.form == NUMBER, column.form >= PAIR
-    if numbers.any() and timed.any():
-        odd = timed if numbers.sum() > timed.sum() else numbers & (column.value != 0)
-        column.form[odd], column.value[odd] = UNREADABLE, np.nan
-        if odd is not timed:
-            column.form[column.form == NUMBER] = column.form[timed][0]
+    if not (numbers.any() and timed.any()):
+        return
+    zeros = numbers & (column.value == 0)
+    odd = timed if (numbers & ~zeros).sum() > timed.sum() else numbers
+    seconds = column.value[timed] * np.where(column.form[timed] == PAIR, 60, 1)
+    if odd is numbers and seconds.min() < 5 * 3600:  # among short times, 0 is just none
+        column.form[zeros], odd = column.form[timed][0], numbers & ~zeros
+    column.form[odd], column.value[odd] = UNREADABLE, np.nan
 
 
 def is_plain(column: Column) -> bool:
@@ -32,6 +46,8 @@ def in_seconds(column: Column, reading: str, unit: str) -> Floats:
     value = column.value
     if not is_plain(column):
         return np.where(column.form == PAIR, value * (1 if reading == "m:s" else 60), value)
+    if reading == "hhmmss":
+        return 3600 * (value // 10_000) + 60 * (value // 100 % 100) + value % 100
     if reading in ("m:s", "h:m", "hhmm"):
         larger, smaller = np.divmod(np.round(value * (1 if reading == "hhmm" else 100), 6), 100)
         return np.where(
@@ -70,7 +86,8 @@ def of_instants(column: Column, unit: str) -> list[str]:
         if own in ("min", "s", "h"):
             return ["h:m" if own == "h" else "m:s"]
         # A stopwatch starts near 0:00 and runs past 24:00, and a clock does neither.
-        from_zero = pairs.min() < 60 and pairs.max() < 20 * 60
+        early = pairs.min() < 60 or (pairs[0] == pairs.min() < 5 * 60 < np.ptp(pairs))
+        from_zero = early and pairs.max() < 20 * 60
         clocks = column.value[column.form == CLOCK]
         if len(clocks) and not from_zero:
             return ["h:m"] if pairs.max() <= 24 * 60 else ["m:s"]
@@ -88,12 +105,14 @@ def of_instants(column: Column, unit: str) -> list[str]:
         return ["decimal", "days"]  # a spreadsheet's times, without their format
     if own is None and low > 1e9:
         return ["s", "ms"] if unit != "s" or low > 1e11 else ["s"]
-    sixties = not (values % 1).any() and (values % 100).max() < 60 and len(set(values // 100)) > 1
-    return (
-        ["decimal", "hhmm"]
-        if own is None and sixties and 500 <= low <= high < 2400 and len(values) >= 8
-        else ["decimal"]
-    )
+    if own is None and not (values % 1).any() and (values % 100).max() < 60:
+        padded = any(re.match(r"\s*0\d{3}", text) for text in column.texts[:200])
+        if 100 <= low <= high < 2400 and (padded or (low >= 500 and len(set(values)) >= 8)):
+            return ["decimal", "hhmm"]
+        clocklike = 10_000 <= low <= high < 240_000 and (values // 100 % 100).max() < 60
+        if clocklike and (padded or len(set(values)) >= 4):
+            return ["decimal", "hhmmss"]
+    return ["decimal"]
 
 
 def of_durations(column: Column, unit: str) -> list[str]:
@@ -102,6 +121,14 @@ def of_durations(column: Column, unit: str) -> list[str]:
         return [own]
     if is_plain(column):
         doubtful = (own or unit) in ("min", "h") and _may_be_sixtieths(column)
+        values = column.value[column.form == NUMBER]
+        in_seconds = values * 86400
+        if (
+            own is None
+            and 0 < values.max() < 0.05
+            and np.abs(in_seconds - in_seconds.round()).max() < 0.01
+        ):
+            return ["decimal", "days"]
         return ["decimal", "m:s" if (own or unit) == "min" else "h:m"] if doubtful else ["decimal"]
     if (column.form == CLOCK).any() or own in ("min", "s"):
         return ["m:s"]
@@ -116,12 +143,10 @@ def best_fit(readings: list[str], agrees: Callable[[str], float]) -> list[str]:
 
 
 def ask(column: Column, readings: list[str], argument: str) -> NoReturn:
-    names = IN_WORDS | {"days": "fractions of a day", "hhmm": "hours and minutes"}
-    names |= {"s": "seconds", "ms": "milliseconds"}
     options = " or ".join(f'{argument}="{reading}"' for reading in readings)
     has_fraction = (column.value % 1 > 0) | ~(column.value % 1 > 0).any()
     raise ValueError(
         f"In the column {column.header!r}, {column.example(has_fraction)!r} could be in "
-        f"{' or in '.join(names[reading] for reading in readings)}, and no other column settles "
+        f"{' or in '.join(IN_WORDS[reading] for reading in readings)}, and no other column settles "
         f"it. Say which: {options}."
     )

@@ -15,13 +15,28 @@ from qtlib.model.checks import Floats
 
 # A PAIR is 1:30, kept as 90 of its smaller unit. A CLOCK is known in seconds.
 BLANK, UNREADABLE, NUMBER, PAIR, CLOCK = range(5)
+# What a cell says of the dial: it could be on a 12-hour clock, it cannot be, or it has AM or PM.
+EITHER, SURE, MARKED = range(3)
+
+Cell = tuple[int, float, str, int]
+"""The form, the value, the date, and the dial."""
 
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[+-]?\d+)?")
 _TIME = re.compile(
     r"(?:(?P<date>.*?\d.*?)(?:,? +(?:at +)?|t))??(?P<sign>-)?(?P<first>\d+)"
-    r"(?:(?P<mark>[:.h])(?P<second>[0-5]\d)(?:[:.](?P<third>[0-5]\d))?(?P<part>[.,]\d+)?)?"
-    r" ?(?P<half>[ap]\.? ?m\.?)?(?: ?(?:z|utc|gmt|uhr|h))?(?: ?(?P<zone>[+-]\d\d:?\d\d))?"
+    r"(?:(?P<mark>[:.h])(?P<second>[0-5]\d)(?:(?P=mark)(?P<third>[0-5]\d))?(?P<part>[.,]\d+)?)?"
+    r" ?(?P<half>[ap]\.? ?m\.?)?(?: ?(?:z|utc|uhr|h|[a-z]{2,3}t))?"
+    r"(?: ?(?P<zone>[+-]\d\d?)(?::?(?P<zone_minutes>\d\d))?)?"
 )
+_WITH_UNITS = re.compile(r"(?:\d+(?:[.,]\d+)? ?[a-z]+\.? ?)+(?:\d+:\d\d:[\d.]+)?")
+_NOT_RECORDED = re.compile(
+    r"#(?!n/a).*|\?+|miss(?:ed|ing)|unknown|not (?:recorded|seen)|inf(?:inity)?"
+)
+_RESPELLINGS = [
+    (re.compile(r"^:(?=\d\d$)"), "0:"),
+    (re.compile(r"^(\d+)['′] ?(\d\d)[″′]*$"), r"\1:\2.0"),
+    (re.compile(r"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (\d+[./-]\d+[./-]\d+)$"), r"\2 \1"),
+]
 _DOTTED_CLOCK = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d(?:[.,]\d+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?")
 
@@ -93,51 +108,55 @@ def _number(text: str, decimal: str) -> float:
     return float(re.sub(r"[.,' ]", "", whole) + (f".{fraction}" if fraction else ""))
 
 
-def _cell(text: str, decimal: str) -> tuple[int, float, str, bool]:
-    """The form, the value, the date, and whether it could be on a 12-hour clock."""
+def _cell(text: str, decimal: str) -> Cell:
     if not any(character.isdigit() for character in text):
-        return (
-            (UNREADABLE if text.startswith("#") and "n/a" not in text else BLANK),
-            np.nan,
-            "",
-            True,
-        )
+        return UNREADABLE if _NOT_RECORDED.fullmatch(text) else BLANK, np.nan, "", EITHER
     try:
-        if is_number(text):
-            return NUMBER, _number(text, decimal), "", True
+        if is_number(text) and not re.fullmatch(r"\d+'\d\d", text):
+            return NUMBER, _number(text, decimal), "", EITHER
+        for spelling, usual in _RESPELLINGS:
+            text = spelling.sub(usual, text)
         match = _TIME.fullmatch(text)
-        if not (match and (match["second"] or match["half"])) or re.match(r"\d+ days?\b", text):
-            if not re.fullmatch(r"(?:\d+(?:[.,]\d+)? ?[a-z]+\.? ?)+(?:\d+:\d\d:[\d.]+)?", text):
-                raise ValueError(text)
-            spelt = re.sub(
-                r"\bmins\b|(?<=\d)mins\b", "min", re.sub(r"secs\b", "s", text.replace(",", "."))
-            )
+        if match and (match["second"] or match["half"]) and not re.match(r"\d+ days?\b", text):
+            return _time(match)
+        if _WITH_UNITS.fullmatch(text):
+            spelt = re.sub(r"(min|sec|hr)s\b", r"\1", text.replace(",", ".").rstrip("."))
             with warnings.catch_warnings(action="ignore"):
-                return (
-                    CLOCK,
-                    pd.Timedelta(spelt.rstrip(".").replace("hrs", "h")).total_seconds(),
-                    "",
-                    False,
-                )
+                return CLOCK, pd.Timedelta(spelt).total_seconds(), "", SURE
     except ValueError:
-        return UNREADABLE, np.nan, "", True
+        pass
+    return UNREADABLE, np.nan, "", EITHER
+
+
+def _time(match: re.Match[str]) -> Cell:
     first, second, date = int(match["first"]), int(match["second"] or 0), match["date"] or ""
     sign, part = -1 if match["sign"] else 1, float((match["part"] or ".0").replace(",", "."))
-    plain = 1 <= first <= 12 and not (match["half"] or date or match["first"].startswith("0"))
+    dial = EITHER if 1 <= first <= 12 and not date else SURE
     if not (match["third"] or match["half"] or date or match["mark"] == "h"):
         # Only seconds are ever given decimals, so 1:30.5 is not in doubt.
-        return CLOCK if match["part"] else PAIR, sign * (60 * first + second + part), "", plain
+        form, dial = (CLOCK, SURE) if match["part"] else (PAIR, dial)
+        return form, sign * (60 * first + second + part), "", dial
     if match["half"]:
         if not 1 <= first <= 12:
-            return UNREADABLE, np.nan, "", True
-        first = first % 12 + 12 * match["half"].startswith("p")
-    seconds = 3600 * first + 60 * second + int(match["third"] or 0) + part
-    if zone := (match["zone"] or "").replace(":", ""):
-        date += f"|{int(zone[0] + '1') * (3600 * int(zone[1:3]) + 60 * int(zone[3:]))}"
-    return CLOCK, sign * seconds, date, plain
+            raise ValueError(match[0])
+        first, dial = first % 12 + 12 * match["half"].startswith("p"), MARKED
+    if match["zone"] and date:
+        minutes = int(match["zone"][0] + (match["zone_minutes"] or "0"))
+        date += f"|{3600 * int(match['zone']) + 60 * minutes}"
+    return CLOCK, sign * (3600 * first + 60 * second + int(match["third"] or 0) + part), date, dial
 
 
-def _reader(sample: str, decimal: str) -> Callable[[str], tuple[int, float, str, bool]]:
+def _carry_the_half_day(form: Any, value: Floats, dial: Any) -> None:
+    """After 1:05 PM, a bare 1:10 is in the afternoon too."""
+    bare = (dial == EITHER) & (form >= PAIR)
+    if (dial == MARKED).any() and bare.any():
+        marked = pd.Series(np.where(dial == MARKED, value, np.nan)).ffill().bfill().to_numpy()[bare]
+        seconds = value[bare] * np.where(form[bare] == PAIR, 60, 1)
+        # The first time that the dial shows it, from an hour before the one that is marked.
+        value[bare], form[bare] = (marked - 3600 + (seconds - marked + 3600) % 43200) % 86400, CLOCK
+
+
+def _reader(sample: str, decimal: str) -> Callable[[str], Cell]:
     """Timestamps hardly ever repeat, but their dates and their times of day do."""
     date = _cell(sample, decimal)[2]
     words = len(date.split())
@@ -145,11 +164,11 @@ def _reader(sample: str, decimal: str) -> Callable[[str], tuple[int, float, str,
         return lambda text: _cell(tidy(text), decimal)
     of_day = cache(lambda time: _cell(f"{date} {tidy(time)}", decimal))
 
-    def read_stamp(text: str) -> tuple[int, float, str, bool]:
+    def read_stamp(text: str) -> Cell:
         *day, time = text.split(" ", words)
         form, value, found, _ = of_day(time)
         if len(day) == words and form == CLOCK and found == date and ":" not in day[0]:
-            return CLOCK, value, " ".join(day), False
+            return CLOCK, value, " ".join(day), SURE
         return _cell(tidy(text), decimal)
 
     return read_stamp
@@ -159,13 +178,13 @@ def read(header: str, texts: Any, decimal: str) -> Column:
     """Each different spelling is read once, and pandas takes the two commonest kinds in bulk."""
     codes, distinct = pd.factorize(texts)
     form, value = np.full(len(distinct), -1), np.full(len(distinct), np.nan)
-    dates, plain = np.full(len(distinct), "", object), np.ones(len(distinct), bool)
+    dates, dial = np.full(len(distinct), "", object), np.full(len(distinct), EITHER)
     sample = next((text for text in distinct[:100] if text.strip()), "")
     if _ISO.fullmatch(sample):
         iso = np.flatnonzero([_ISO.fullmatch(text) is not None for text in distinct])
         stamps = pd.to_datetime(pd.Series(distinct[iso]), format="ISO8601", errors="coerce")
         value[iso] = (stamps - stamps.dt.normalize()).dt.total_seconds()
-        form[iso], plain[iso] = np.where(stamps.isna(), UNREADABLE, CLOCK), False
+        form[iso], dial[iso] = np.where(stamps.isna(), UNREADABLE, CLOCK), SURE
         dates[iso] = [text[:10] for text in distinct[iso]]
     elif decimal == "." and is_number(tidy(sample)):
         value = np.array(pd.to_numeric(pd.Series(distinct), errors="coerce"), float)
@@ -173,5 +192,7 @@ def read(header: str, texts: Any, decimal: str) -> Column:
     rest = np.flatnonzero(form < 0)
     if len(rest):
         cells = map(_reader(tidy(sample), decimal), distinct[rest])
-        form[rest], value[rest], dates[rest], plain[rest] = zip(*cells, strict=True)
-    return Column(header, texts, form[codes], value[codes], dates[codes], bool(plain.all()))
+        form[rest], value[rest], dates[rest], dial[rest] = zip(*cells, strict=True)
+    form, value, dial = form[codes], value[codes], dial[codes]
+    _carry_the_half_day(form, value, dial)
+    return Column(header, texts, form, value, dates[codes], bool((dial == EITHER).all()))

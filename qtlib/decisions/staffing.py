@@ -92,6 +92,12 @@ def staff(
             "Without it an idle server is free: the number busy hardly depends on their number."
         )
     with_servers, most = _variants(model, station)
+    service = model.stations[station or ""].service if isinstance(model, Network) else model.service
+    if W is not None and service and service.mean >= W and not getattr(model, "patience", None):
+        raise ValueError(
+            f"W={W!r} cannot be met: the service alone takes {service.mean:g} on average. For a "
+            "limit on the wait in line, use Wq=."
+        )
 
     @cache
     def outcome(servers: int) -> Solution | None:

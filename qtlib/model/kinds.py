@@ -5,7 +5,7 @@ import math
 from qtlib.model import checks
 from qtlib.model.birth_death import BirthDeath
 from qtlib.model.network import Network
-from qtlib.model.queue import Queue, describe
+from qtlib.model.queue import Queue, classes_of, describe
 
 Model = Queue | BirthDeath | Network
 
@@ -33,6 +33,17 @@ def class_names(model: Model) -> list[str]:
     if isinstance(model, BirthDeath):
         return []
     return list((model.classes or ()) if isinstance(model, Queue) else model.routes)
+
+
+def all_times(model: Model) -> list[object]:
+    """Every time distribution and arrival process in a model."""
+    if isinstance(model, BirthDeath):
+        return []
+    if isinstance(model, Network):
+        entries = [*model.arrivals.values(), *(route.arrivals for route in model.routes.values())]
+        return [*entries, *(station.service for station in model.stations.values())]
+    own = [times for kind in classes_of(model).values() for times in (kind.arrivals, kind.service)]
+    return [*own, *filter(None, [model.patience, model.vacations and model.vacations.length])]
 
 
 def check_initial(model: Model, initial: object) -> int:

@@ -1,12 +1,7 @@
 """What a reader must know before believing a simulation."""
 
-from collections.abc import Iterator
-
-from qtlib.model.birth_death import BirthDeath
 from qtlib.model.distributions.continuous import General
-from qtlib.model.kinds import Model
-from qtlib.model.network import Network
-from qtlib.model.queue import classes_of
+from qtlib.model.kinds import Model, all_times
 from qtlib.simulation.estimate import average
 from qtlib.simulation.estimators import between
 from qtlib.simulation.plan import Plan
@@ -18,22 +13,11 @@ _LEAST_CUSTOMERS = 100
 
 def about_shapes(model: Model) -> tuple[str, ...]:
     """That a time known only by two moments had to be given a shape."""
-    vague = (times for times in _all_times(model) if isinstance(times, General) and times.variance)
+    vague = (times for times in all_times(model) if isinstance(times, General) and times.variance)
     return tuple(
         f"{times!r} fixes only two moments, and was simulated as a gamma distribution."
         for times in dict.fromkeys(vague)
     )
-
-
-def _all_times(model: Model) -> Iterator[object]:
-    if isinstance(model, Network):
-        yield from model.arrivals.values()
-        yield from (route.arrivals for route in model.routes.values())
-        yield from (station.service for station in model.stations.values())
-    elif not isinstance(model, BirthDeath):
-        for kind in classes_of(model).values():
-            yield from (kind.arrivals, kind.service)
-        yield from (model.patience, model.vacations and model.vacations.length)
 
 
 def why_too_short(plan: Plan, tallies: list[Tally]) -> str | None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from qtlib.model.checks import Floats
 from qtlib.model.kinds import Model
+from qtlib.model.lattice import unit_of
 from qtlib.model.network import Network
 from qtlib.model.queue import fields_set
 from qtlib.simulation import routing
@@ -25,6 +26,7 @@ _CUSTOMERS_PER_STRETCH = 1024
 def applies(model: Model) -> bool:
     return (
         isinstance(model, Network)
+        and unit_of(model) is None  # ties are left to the event loop
         and set(fields_set(model)) <= {"stations", "arrivals", "routing"}
         and all(set(fields_set(s)) <= {"service", "servers"} for s in model.stations.values())
     )

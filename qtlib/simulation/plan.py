@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from qtlib.model import checks
-from qtlib.model.kinds import Model
+from qtlib.model.arrivals import VaryingPoisson
+from qtlib.model.kinds import Model, all_times
 from qtlib.simulation import network_recursion, recursions
 from qtlib.simulation.events import build
 from qtlib.simulation.memory import arrivals_per_time, memory
@@ -64,10 +65,15 @@ def make_plan(
 ) -> Plan:
     count = checks.whole("replications", replications, least=2, most=MAX_REPLICATIONS)
     forgetting = memory(model)
+    # Where the arrival rate varies, only whole cycles give a fair average.
+    varying = [times for times in all_times(model) if isinstance(times, VaryingPoisson)]
+    cycle = max((times.step * len(times.rates) for times in varying), default=0.0)
     if until is not None:
         checks.exactly_one("simulate", customers=customers, until=until)
         end = checks.positive("until", until)
         start = end / 10 if warmup is None else checks.non_negative("warmup", warmup)
+        if warmup is None and 0 < cycle <= end - start:
+            start = end - (end - start) // cycle * cycle
         if start >= end:
             raise ValueError(
                 f"warmup is a time here, and must be below until={end:g}, not {warmup}."
@@ -82,6 +88,12 @@ def make_plan(
         each = total // count
         warmup = math.ceil(max(min(_MEMORIES_OF_WARMUP * forgetting, each), min(each / 10, 1000)))
     skipped = checks.whole("warmup", warmup, least=0, most=MAX_CUSTOMERS)
+    if cycle:
+        in_a_cycle = cycle * arrivals_per_time(model)
+        start = cycle * math.ceil(skipped / in_a_cycle)
+        length = 2 * cycle * math.ceil(total / count / in_a_cycle / 2)
+        check_horizon(model, "A run of whole cycles, until", start + length, MAX_CUSTOMERS / count)
+        return Plan(model, entropy, count, start, length, True, forgetting)
     return Plan(model, entropy, count, skipped, total, False, forgetting)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from qtlib.model.checks import Floats
 from qtlib.model.kinds import Model
+from qtlib.model.lattice import unit_of
 from qtlib.model.queue import Queue, sets_only, times_of
 from qtlib.simulation.records import Records, Stretch
 from qtlib.simulation.streams import Streams
@@ -27,8 +28,13 @@ def run(queue: Queue, streams: Streams) -> Iterator[Stretch]:
     arrivals, service = times_of(queue)
     waits_of = _recursion_for(queue.servers)
     chunks = streams.arrival_times("", arrivals), streams.chunks("service ", service)
+    unit = unit_of(queue)
     for arrival, work in zip(*chunks, strict=True):
-        wait = waits_of(arrival, work)
+        if unit:  # whole numbers add up exactly, so ties stay ties
+            steps = np.rint(arrival / unit)
+            arrival, wait = unit * steps, unit * waits_of(steps, np.rint(work / unit))
+        else:
+            wait = waits_of(arrival, work)
         yield Stretch(arrival[-1], Records(arrival, wait, work, arrival + wait + work))
 
 

@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 
 from qtlib.model import checks
 from qtlib.model.distributions.base import Seed
+from qtlib.model.distributions.discrete import Empirical
 from qtlib.model.kinds import Model, check_initial, check_model, class_names, title_of
+from qtlib.model.lattice import common_unit
 from qtlib.model.network import Network
 from qtlib.simulation import caveats
 from qtlib.simulation.events.build import build, check_supported
@@ -18,7 +20,7 @@ from qtlib.simulation.events.servers import Servers
 from qtlib.simulation.events.system import System
 from qtlib.simulation.events.visit import Visit, as_records, column
 from qtlib.simulation.plan import check_horizon
-from qtlib.simulation.records import SERVED
+from qtlib.simulation.records import SERVED, rounding_at
 from qtlib.simulation.streams import Streams, entropy_of
 from qtlib.simulation.traces import Trace
 
@@ -100,17 +102,19 @@ def replay(arrival_times: ArrayLike, service_times: ArrayLike, servers: float = 
         visit.departure, visit.outcome = calendar.now, SERVED
         staff.release(visit.server)
 
-    calendar = Calendar()
+    calendar = Calendar(
+        common_unit([Empirical(np.append(arrivals, services))]) if services.any() else None
+    )
     staff = Servers(calendar, count, Line(), finish)
     log = [Visit(*times) for times in zip(arrivals.tolist(), services.tolist(), strict=True)]
     for visit in log:
-        calendar.at(visit.arrival, ARRIVING, staff.accept, visit)
+        visit.arrival = calendar.at(visit.arrival, ARRIVING, staff.accept, visit)
     calendar.run(2 * len(log))
     return _as_trace("Replayed times", log, calendar.now, count, [])
 
 
 def advance(system: System, until: float) -> None:
-    while system.calendar.run(4096, until):
+    while system.calendar.run(4096, until + rounding_at(until)):
         if len(system.log) > 2 * MAX_TRACED:
             raise ValueError(
                 f"Far more than the limit of {MAX_TRACED:,} customers arrived by time "

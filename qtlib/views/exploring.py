@@ -99,7 +99,8 @@ def explore(model: Model | Callable[..., Model], /, **controls: Any) -> Calculat
         checks.choice("A control", name, own)
 
     def remade(name: str, value: float, part: Any) -> Any:
-        return own[name].change(part, value)
+        untouched = math.isclose(value, own[name].slider.value or 0, rel_tol=1e-11)
+        return part if untouched else own[name].change(part, value)
 
     def build(**values: float) -> Model:
         return changed(

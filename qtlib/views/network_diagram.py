@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyBboxPatch
 
-from qtlib.model.arrivals import rate_of
+from qtlib.model.arrivals import is_exponential, rate_of
 from qtlib.model.checks import SUM_TOLERANCE
 from qtlib.model.network import Network
 from qtlib.model.tables import figure
@@ -147,5 +147,6 @@ def _station(ax: Axes, network: Network, name: str, at: Point, size: float) -> N
     )
     label(ax, (x, y + 0.15), literal(name), size * min(1, 13 / max(len(name), 1)), weight="bold")
     details = f"c = {figure(station.servers)}, μ = {figure(rate_of(station.service), 3)}"
+    details += "" if is_exponential(station.service) else f" ({station.service._letter})"
     details += f", K = {station.capacity}" if station.capacity < float("inf") else ""
     label(ax, (x, y - 0.16), details, size * min(0.95, 15 / len(details)))

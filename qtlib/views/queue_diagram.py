@@ -82,9 +82,10 @@ def _service(queue: Queue) -> str:
 def _room(queue: Queue) -> str:
     places = queue.capacity - queue.servers
     room = "unlimited room" if places == math.inf else f"room for {places:.0f} to wait"
-    order = (
-        f"orbit, each retrying at {figure(queue.retrial.rate, 3)}"
-        if queue.retrial
-        else queue.discipline
-    )
+    order = queue.discipline
+    if queue.retrial:
+        room, order = (
+            "no line, but an orbit",
+            f"each retries at rate {figure(queue.retrial.rate, 3)}",
+        )
     return f"{room}\n{order}" + (", some give up" if queue.patience else "")

@@ -68,6 +68,10 @@ def troubled_class(folder):
     works["new cells"] = moved = Work("new", answered=[1, 4, 5, 6, 8, 9])
     moved.inserting("q2-answer", moved.right_answer(2)).inserting("score", moved.right_answer(3))
     moved.inserting("q7-answer", PERCENTILE)
+    works["underscore"] = last = Work("u")
+    last.inserting("q2-answer", last.right_answer(2).partition("= ")[2]).typing(
+        "q2-answer", "answer_2 = _"
+    )
     works["no metadata"] = Work("bare")
     works["no metadata"].notebook["metadata"] = {}
     works["future"] = Work("future")
@@ -115,6 +119,7 @@ def batch(tmp_path_factory):
         ("deleted check.ipynb", POSSIBLE, "graded"),
         ("edited check.ipynb", 1, "graded"),
         ("new cells.ipynb", POSSIBLE, "graded"),
+        ("underscore.ipynb", POSSIBLE, "graded"),
         ("no metadata.ipynb", POSSIBLE, "graded"),
         ("stay 1.ipynb", POSSIBLE - 1, "graded"),
         ("some one_123/homework (1).txt", POSSIBLE, "graded"),

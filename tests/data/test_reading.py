@@ -328,3 +328,107 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
 
 def test_a_header_stays_text(read):
     assert "<b>$" not in read("<b>$x$</b>\n1\n2", arrival="<b>$x$</b>")._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "measure", "expected"),
+    [
+        ("Service\n01:30.50\n02:05.70", {"unit": "s"}, "service_times", [90.5, 125.7]),
+        ("Service (mm:ss)\n:45\n1'30\"\n2:00", {}, "service_times", [0.75, 1.5, 2]),
+        ("Arrival\n11:50\n12:50\n01:05\n01:20", {}, "interarrival_times", [60, 15, 15]),
+        ("Arrival\n11:50 AM\n12:10\n1:05 PM\n1:10", {}, "interarrival_times", [20, 55, 5]),
+        (
+            "Gap (s),Service\n90,1:30\n45,0:45",
+            {"durations": "m:s"},
+            "interarrival_times",
+            [1.5, 0.75],
+        ),
+        ("Gap,Service\n1.5,1:30\n2,0:45", {"durations": "m:s"}, "interarrival_times", [1.5, 2]),
+        ("Arrival (s),Start,End\n0,0,60\n30,60,90", {}, "waits", [0, 0.5]),
+        ("Seconds of service\n30\n90", {"service": 0}, "service_times", [0.5, 1.5]),
+        ("No,Service\n1,2\n2,4\nTotal time (min),6\nStd dev,1\nMax,4", {}, "service_times", [2, 4]),
+        ("Name,Service\nAnn,2\nMax,4\nMin Lee,3", {}, "service_times", [2, 4, 3]),
+        (
+            "Day,Arrival\nMon,9:00\nMon,9:10\nTue,9:00\nMon,9:03",
+            {"restart": "new day"},
+            "interarrival_times",
+            [10],
+        ),
+        (
+            'Date,Arrival\n2025-03-03,9:00\n"""",9:10\n2025-03-04,9:05',
+            {},
+            "interarrival_times",
+            [10],
+        ),
+        (
+            "Timestamp,Arrival\n3/13/2025 9:20,9:00\n3/13/2025 9:21,9:10\n3/14/2025 9:30,9:05",
+            {},
+            "interarrival_times",
+            [10],
+        ),
+        (
+            "Timestamp\n2025/03/03 9:05:00 AM EST\n2025/03/03 9:06:30 AM EST",
+            {},
+            "interarrival_times",
+            [1.5],
+        ),
+        (
+            "Timestamp\n2025/03/30 1:59:00 GMT+1\n2025/03/30 3:01:00 GMT+2",
+            {},
+            "interarrival_times",
+            [2],
+        ),
+        ("Arrival\n23:59 13/03/2025\n0:02 14/03/2025", {}, "interarrival_times", [3]),
+        (
+            "Date:,3 March 2025,Start:,12:00,End:,13:00\n\nArrival,Service\n1,2\n3,4",
+            {},
+            "service_times",
+            [2, 4],
+        ),
+        ("Arrival,Service,\n,Start,End\n1,2,5\n3,5,6", {}, "waits", [1, 2]),
+        ("Arrival,Start,End\n9:00,9:02,9:03\n9:01,0,0", {}, "waits", [2]),
+    ],
+)
+def test_less_usual_spellings(read, content, options, measure, expected):
+    assert getattr(read(content, **options), measure).tolist() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("content", "argument"),
+    [
+        ("Arrival\n0955\n0958\n1002", 'clock="hhmm"'),
+        ("Arrival\n095500\n095830", 'clock="hhmmss"'),
+        ("Arrival\n1:10\n1:55\n4:05\n15:20", 'clock="m:s"'),
+        ("Service\n0.001041667\n0.002083333", 'durations="days"'),
+        ("Day,Arrival\nMon,9:00\nTue,9:00\nMon,9:03", "restart="),
+        ("Arrival,Start,End,Duration\n0,0,2,2\n1,2,5,4\n4,5,9,5", "service=False"),
+        ("Arrival,Arrival\n1,2", "arrival=0"),
+    ],
+)
+def test_more_that_is_asked_about(read, content, argument):
+    with pytest.raises(ValueError, match=argument):
+        read(content)
+
+
+def test_a_missed_moment_is_a_problem_and_not_a_customer_who_left(read):
+    log = read("Arrived,Served,Left\n9:00,9:00,9:02\n9:01,missed,9:04\n?,9:04,9:06")
+    assert log.unserved == 0
+    assert log.problems == [
+        "Row 3: 'missed' under 'Served' cannot be read as a time.",
+        "Row 4: '?' under 'Arrived' cannot be read as a time.",
+    ]
+
+
+@pytest.mark.parametrize("form", ["h:mm", "h:mm:ss"])
+def test_a_stopwatch_typed_into_excel(tmp_path, form):
+    book = openpyxl.Workbook()
+    book.active.append(["Arrival (mm:ss)", "Service (mm:ss)"])
+    for row in [(dt.time(0, 10), dt.time(0, 30)), (dt.time(2, 10), dt.time(0, 45))]:
+        book.active.append(row)
+    for row in book.active["A2:B3"]:
+        for cell in row:
+            cell.number_format = form
+    book.create_sheet("Notes").append(["Date", "3 March"])
+    book.save(tmp_path / "a.xlsx")
+    log = qt.read_log(tmp_path / "a.xlsx")
+    assert (log.interarrival_times.tolist(), log.service_times.tolist()) == ([2], [0.5, 0.75])

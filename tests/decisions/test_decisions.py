@@ -90,6 +90,7 @@ def test_one_station_of_a_network():
         ({"service_level": 80, "within": 20}, r"service_level .*0\.8 for 80%"),
         ({"service_level": 0.8}, "go together"),
         ({"waiting": 10, "busy_server": 5}, "give server="),
+        ({"W": 1}, "service alone takes 1"),
         ({"waiting": -1, "server": 5}, "waiting"),
         ({"p_block": 1e-6}, "No number of servers.*with 5.*p_block is"),
     ],

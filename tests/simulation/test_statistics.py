@@ -152,3 +152,23 @@ print(run.customers, peak.split()[1])
     )
     print(kilobytes)
     assert customers == 100_000_000 and kilobytes < 300_000
+
+
+@pytest.mark.parametrize("fields", [{}, {"capacity": 3}, {"patience": 2}, {"discipline": "LCFS"}])
+def test_ties_do_not_depend_on_the_unit_of_time(fields):
+    def run(unit):
+        gaps = qt.Discrete([unit, 2 * unit], [0.8, 0.2])
+        more = fields | ({"patience": qt.Deterministic(2 * unit)} if "patience" in fields else {})
+        service = qt.Discrete([2 * unit, 3 * unit, 6 * unit], [0.5, 0.4, 0.1])
+        result = qt.simulate(
+            qt.Queue(arrivals=gaps, service=service, servers=3, **more), 30_000, seed=1
+        )
+        return [getattr(result, name).mean for name in ("p_wait", "p_block", "p_abandon", "L")]
+
+    assert run(0.1) == pytest.approx(run(1), rel=1e-9)
+    assert qt.replay([0.1, 0.3], [0.2, 1], servers=2).to_frame().server.tolist() == [1, 1]
+
+
+def test_a_varying_rate_is_averaged_over_whole_cycles():
+    rush = qt.Queue(arrivals=qt.VaryingPoisson([0.1, 1.5], 2000), service=exp(1), servers=2)
+    assert_covers(simulate(rush, 2_000_000).throughput, 0.8, width=0.01)

@@ -17,6 +17,9 @@ MODELS = {
         for name in ("population and capacity", "Erlang A", "Able", "birth-death lists")
     },
     **{name: CLOSED_FORMS[name] for name in ("threshold", "pre-emption", "M/G/1 retrials")},
+    "lattice": qt.Queue(
+        arrivals=qt.Discrete([1, 2, 4], [0.3, 0.4, 0.3]), service=qt.Deterministic(2)
+    ),
     "open": REWORK,
     "closed": LOOP,
     "batches": mmc(0.2, 1, batch=qt.Geometric(mean=2)),

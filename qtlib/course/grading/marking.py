@@ -78,7 +78,7 @@ def mark(
         saved.write_text(json.dumps(outcomes), encoding="utf-8")
 
     if not submission.student:
-        why = "the id was set after the set was opened" if graded.student else "missing id"
+        why = "the id lacks quotes or was set too late" if graded.student else "missing id"
         graded.remarks.append(f"{why}, so marked on the practice numbers")
     _note_trouble(graded, [position for position, _ in submission.cells], outcomes)
     for test, outcome in zip(tests, outcomes[len(cells) :], strict=True):

@@ -28,7 +28,7 @@ class Submission:
     cells: list[tuple[int, str]] = field(default_factory=list)  # position and code
     stamp: tuple[str, Any] | None = None  # the set's name and version
     student: str = ""  # the id in force when the set was opened
-    id_elsewhere: str = ""  # an id typed too late to have changed the numbers
+    id_elsewhere: str = ""  # an id typed too late, or without quotes, to have changed the numbers
 
 
 def collect(path: Path, leave_out: Path) -> list[Submission]:
@@ -113,6 +113,10 @@ def _identify(submission: Submission) -> None:
         call = _START.search(code)
         for line in _ID.finditer(code):
             if (typed := _typed_id(line[0])) is None:
+                unquoted = re.fullmatch(r"student\s*=\s*([\w.@-]+)\s*", line[0])
+                submission.id_elsewhere = submission.id_elsewhere or (
+                    unquoted[1] if unquoted else ""
+                )
                 continue
             if not opened and (not call or line.start() < call.start()):
                 submission.student = typed or submission.student

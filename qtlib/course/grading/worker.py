@@ -63,7 +63,7 @@ def serve(connection: Any, scratch: str, megabytes: int) -> None:
     shell = _Shell.instance(config=config, ipython_dir=scratch)
     shell.ast_transformers.append(_IgnorePlaceholders(shell.user_ns))
     formatter: Any = shell.display_formatter
-    formatter.active_types = []
+    formatter.format = lambda *_, **__: ({}, {})
     connection.send_bytes(b"{}")
     with suppress(EOFError):
         while True:
@@ -79,7 +79,7 @@ def _run(shell: InteractiveShell, code: str, seconds: float) -> dict[str, str]:
         signal.signal(signal.SIGALRM, interrupt)
         signal.setitimer(signal.ITIMER_REAL, seconds)
     try:
-        result = shell.run_cell(code, silent=True)
+        result = shell.run_cell(code, store_history=True)  # not silent, so that _ is set
     except _OutOfTime:
         return {"ended": "timeout"}
     finally:

@@ -13,7 +13,7 @@ from qtlib.simulation.streams import Streams
 
 class BirthDeathSystem(System):
     def __init__(self, model: BirthDeath, streams: Streams, customers: float, initial: int) -> None:
-        super().__init__(streams, customers)
+        super().__init__(model, streams, customers)
         self.model = model
         self.servers = math.inf if model.servers is None else model.servers
         self.inside: deque[Visit] = deque()

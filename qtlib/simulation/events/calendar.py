@@ -11,15 +11,20 @@ ENDING, GIVING_UP, ARRIVING = 0, 1 << 58, 2 << 58
 
 
 class Calendar:
-    def __init__(self) -> None:
+    def __init__(self, unit: float | None = None) -> None:
+        """With a `unit`, times are kept to its multiples, so that 0.1 + 0.2 ties with 0.3."""
+        self.unit = unit
         self.now = 0.0
         self._events: list[tuple[float, int, Callable[[Any], None], Any]] = []
         self._count = itertools.count().__next__
 
     def at(
         self, time: float, rank: int, action: Callable[[Any], None], subject: Any = None
-    ) -> None:
+    ) -> float:
+        if self.unit:
+            time = round(time / self.unit) * self.unit
         heappush(self._events, (time, rank + self._count(), action, subject))
+        return time
 
     def run(self, events: int, until: float = math.inf) -> bool:
         """Carry out at most so many events. False once none is left that is due by `until`."""

@@ -41,7 +41,7 @@ class _Stop:
 
 class NetworkSystem(System):
     def __init__(self, network: Network, streams: Streams, customers: float) -> None:
-        super().__init__(streams, customers)
+        super().__init__(network, streams, customers)
         works = routing.services(network, streams)
         self.stops = [
             _Stop(self, name, station, work)

@@ -28,9 +28,9 @@ class Preempting(Servers):
             visit.start = now
         else:
             visit.held += now - visit.paused
-        visit.server, visit.due = server, now + visit.work
+        visit.server = server
         self.serving[server] = visit
-        self.calendar.at(visit.due, ENDING, self._end, visit)
+        visit.due = self.calendar.at(now + visit.work, ENDING, self._end, visit)
 
     def _end(self, visit: Visit) -> None:
         # An interrupted service leaves its old ending on the calendar.

@@ -21,7 +21,7 @@ from qtlib.simulation.streams import Draw, Streams
 
 class QueueSystem(System):
     def __init__(self, queue: Queue, streams: Streams, customers: float, initial: int) -> None:
-        super().__init__(streams, customers)
+        super().__init__(queue, streams, customers)
         self.queue = queue
         self.servers = self._build_servers()
         self.gates = self._build_gates()

@@ -7,6 +7,8 @@ from operator import attrgetter
 
 from qtlib.model.arrivals import Arrivals
 from qtlib.model.errors import NotSettledError
+from qtlib.model.kinds import Model
+from qtlib.model.lattice import unit_of
 from qtlib.simulation.events.calendar import ARRIVING, Calendar
 from qtlib.simulation.events.visit import Visit, as_records
 from qtlib.simulation.records import PRESENT, Stretch
@@ -19,10 +21,10 @@ _EVENTS_PER_STRETCH = 4096
 
 
 class System:
-    def __init__(self, streams: Streams, customers: float) -> None:
+    def __init__(self, model: Model, streams: Streams, customers: float) -> None:
         """The doors close once `customers` have arrived."""
         self.streams = streams
-        self.calendar = Calendar()
+        self.calendar = Calendar(unit_of(model))
         self.to_come = customers
         self.present = 0
         self.log: list[Visit] = []

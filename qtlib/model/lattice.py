@@ -1,0 +1,33 @@
+"""Times that are all whole numbers of one unit, and so can coincide exactly."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from qtlib.model.distributions.discrete import Discrete
+from qtlib.model.kinds import Model, all_times
+
+MAX_UNITS = 100_000
+
+
+def unit_of(model: Model) -> float | None:
+    """The step on which all of a model's events fall, if there is one."""
+    return None if getattr(model, "retrial", None) else common_unit(all_times(model))
+
+
+def common_unit(given: Iterable[object]) -> float | None:
+    """The largest step of which every possible time is a multiple, if one is not tiny."""
+    listed = list(given)
+    tables = [times.values for times in listed if isinstance(times, Discrete)]
+    if not tables or len(tables) < len(listed):
+        return None
+    values = np.unique(np.concatenate(tables))
+    steps = 1
+    for value in values / values[-1]:
+        share = Fraction(value).limit_denominator(MAX_UNITS)
+        steps = math.lcm(steps, share.denominator)
+        if steps > MAX_UNITS or abs(share - value) > 1e-14:
+            return None
+    return float(values[-1] / steps)
