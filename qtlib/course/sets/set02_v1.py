@@ -45,6 +45,12 @@ def _needs(draw: Numbers) -> Question:
                 "A long visit adds just as much to the area under the count as to the total of "
                 "the stays. The law holds for stays of any distribution.",
             ),
+            Mistake(
+                "a continuous record thought necessary",
+                "The count is not kept all the time, but taken at a few thousand random moments.",
+                "Random moments sample the count fairly. The mean of so many is far closer to L "
+                "than a quarter.",
+            ),
         ],
         hints=["The proof counts one area in two ways. When would there be two different areas?"],
     )
@@ -352,8 +358,8 @@ def _window(draw: Numbers) -> Question:
         ],
         hints=[
             "You need the area under N(t) between the two times. It is easier to count by rows.",
-            "A row counts from the later of its arrival and start, to the earlier of its "
-            "departure and end. What if those come in the wrong order?",
+            "Sketch one stay inside the period, one across each end and one wholly outside. How "
+            "much of each counts?",
         ],
     )
 

@@ -46,7 +46,7 @@ def _which_stream(draw: Numbers) -> Question:
             ),
             Mistake(
                 "a split in turn taken as Poisson",
-                "Requests reaching one of four web servers, which take turns at a Poisson stream.",
+                "Requests reaching a web server that is sent every fourth one of a Poisson stream.",
                 "Only a split by chance leaves Poisson streams. Each gap here is the sum of four, "
                 "and so is more regular than an exponential.",
             ),

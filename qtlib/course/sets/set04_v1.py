@@ -29,8 +29,8 @@ def _which_model(draw: Numbers) -> Question:
     return Choice(
         text="""In which of these is the number present a birth–death process, with rates that
         depend on that number alone?""",
-        answer="Swimmers come singly at random, less often when the pool is crowded. Each stays "
-        "for an exponential time.",
+        answer="Swimmers come singly at random, however full the pool is. Each leaves at random, "
+        "at a rate that rises with the crowd.",
         mistakes=[
             Mistake(
                 "jumps overlooked",

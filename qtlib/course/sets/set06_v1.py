@@ -310,6 +310,11 @@ def _flaw(draw: Numbers) -> Question:
                 "no computer free?",
             ),
             Mistake(
+                "the two effects exchanged",
+                "The fast one would return jobs later, though they would wait less to start.",
+                "Its runs are shorter. If its waits were shorter too, could the total be longer?",
+            ),
+            Mistake(
                 "utilization thought to change",
                 "The fast one would be busy for less of the time, since each job is over sooner.",
                 "Each job is quicker, but one computer now gets all of them. Work out λ/(cμ) for "

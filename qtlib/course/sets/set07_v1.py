@@ -33,8 +33,8 @@ def _solved(arrival_rate: float, service_rate: float, servers: int, capacity: in
 def _which_model(draw: Numbers) -> Question:
     return Choice(
         text="For which of these does Erlang's B formula give the fraction of customers lost?",
-        answer="Swimmers come as a Poisson process for a beach's 9 huts, keep one for exactly an "
-        "hour, and go away if none is free.",
+        answer="Musicians come as a Poisson process for a college's 9 practice rooms, keep one for "
+        "exactly an hour, and go away if none is free.",
         mistakes=[
             Mistake(
                 Slip.ARRIVALS_SEE_AVERAGES,
@@ -50,9 +50,9 @@ def _which_model(draw: Numbers) -> Question:
             ),
             Mistake(
                 "reneging taken for blocking",
-                "Anglers come as a Poisson process for a lake's 9 boats, keep one for an "
+                "Players come as a Poisson process for an arcade's 9 consoles, keep one for an "
                 "exponential time, and wait a little before giving up.",
-                "Some of those who find every boat taken still get one. In Erlang B none do.",
+                "Some of those who find every console taken still get one. In Erlang B none do.",
             ),
         ],
         hints=["What does Erlang B assume of arrivals, of service times and of waiting?"],

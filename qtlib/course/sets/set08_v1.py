@@ -231,8 +231,8 @@ def _flaw(draw: Numbers) -> Question:
         with a mean of 9 hours, and our one cleaner then needs an exponential time with a mean of
         1 hour to scrub it. So an oven bakes for 9 hours in every 10. The cleaner is busy
         {10 * ovens}% of the time, so he keeps up, and on average {0.9 * ovens:.1f} ovens are
-        baking." What is wrong?""",
-        answer="An oven's cycle averages more than 10 hours, so both of her figures are too high.",
+        baking." What is wrong with her last sentence?""",
+        answer="An oven's cycle averages more than 10 hours, so both figures are too high.",
         mistakes=[
             Mistake(
                 "stopped sources still arriving",

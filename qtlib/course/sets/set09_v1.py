@@ -36,15 +36,15 @@ def _wait_with(arrival_rate: float, mean: float, second: float) -> float:
 @SET.question("Where does the formula hold?")
 def _which_model(draw: Numbers) -> Question:
     return Choice(
-        text="""Each of these has one server, with time to spare. For which does the
-        Pollaczek–Khinchine formula give the mean wait?""",
+        text="""Each of these has one server, with time to spare, and everyone waits their turn.
+        For which does the Pollaczek–Khinchine formula give the mean wait?""",
         answer="Walkers drop in at random on a cobbler, whose jobs take either 3 minutes or 40, "
-        "and all wait their turn.",
+        "and never anything in between.",
         mistakes=[
             Mistake(
                 "scheduled arrivals taken as Poisson",
-                "A conveyor brings a vase every 10 minutes to a packer, whose times vary widely "
-                "from vase to vase.",
+                "A cable car brings one crate every 10 minutes to a storeman, whose times vary "
+                "widely from crate to crate.",
                 "The G frees the service times. The arrivals must still be Poisson.",
             ),
             Mistake(
@@ -55,7 +55,7 @@ def _which_model(draw: Numbers) -> Question:
             ),
             Mistake(
                 "dependent service times overlooked",
-                "Tourists come at random to a caricaturist, who draws much faster whenever she "
+                "Shoppers come at random to a fishmonger, who fillets much faster whenever she "
                 "sees a long line.",
                 "The formula gives each job in line the same mean, however long the line is.",
             ),
@@ -289,8 +289,8 @@ def _record(draw: Numbers) -> Question:
     return Function(
         text="""Jobs reach one server as a Poisson process. Each job's length is drawn
         independently from the list `times`, every entry being equally likely. Return the long-run
-        mean wait in line, or `math.inf` if the line grows without limit. The rate and the times are
-        in the same unit of time. Do not use `qtlib`.""",
+        mean wait in line, or `math.inf` if the queue has no steady state. The rate and the times
+        are in the same unit of time. Do not use `qtlib`.""",
         name="mean_wait",
         answer=mean_wait,
         inputs=inputs,
@@ -327,13 +327,13 @@ def _headroom(draw: Numbers) -> Question:
         return 60 / (mean + second / (2 * wait))
 
     return Number(
-        text=f"""Cyclists bring bicycles to a station's only repair stand as a Poisson process. A
+        text=f"""Torn sails reach a regatta's only sailmaker as a Poisson process. A
         repair takes between {shortest} and {longest} minutes, uniformly. What is the highest
         arrival rate at which the mean wait, before the repair begins, is at most {limit}
         minutes?""",
         given={"shortest": shortest, "longest": longest, "limit": limit},
         answer=most(variance + mean**2),
-        unit="cyclists an hour",
+        unit="sails an hour",
         mistakes=[
             Mistake(Slip.FULL_LOAD, 60 / mean),
             Mistake(Slip.VARIANCE_FOR_MOMENT, most(variance)),

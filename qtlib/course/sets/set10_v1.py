@@ -283,7 +283,7 @@ def _flaw(draw: Numbers) -> Question:
                 "over again. How often does the steward get a climber while the place is empty?",
             ),
         ],
-        hints=["Check the three sentences in turn. What does the last assume about the arrivals?"],
+        hints=["Check the three sentences in turn. Does each follow from the one before?"],
     )
 
 

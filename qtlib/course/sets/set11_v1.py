@@ -76,7 +76,7 @@ def _cranes(draw: Numbers) -> Question:
         the lift takes {lift} minutes. A gang costs {delay} euros for each hour that it waits, but
         nothing once its crane has come. A crane's hire costs {hire} euros an hour at all times, and
         its fuel {fuel} euros an hour while it is on a lift. What do waiting, hire and fuel cost in
-        all?""",
+        all, in an average hour?""",
         given={
             "cranes": cranes,
             "gangs": gangs,
@@ -281,7 +281,7 @@ def _flaw(draw: Numbers) -> Question:
                 "Less demand can remove only that 3%. What does 10% more demand do?",
             ),
         ],
-        hints=["Work out the load if the forecast is 10% too low, and compare it with the staff."],
+        hints=["Two standard deviations of what? Recall where the √a in the rule comes from."],
     )
 
 
@@ -404,8 +404,8 @@ def _quarry(draw: Numbers) -> Question:
         on average, with a standard deviation of {before} minutes, because rocks jam. A new feeder
         would leave the mean as it is, and cut the standard deviation to {after} minutes. A dumper
         costs {price} euros for each hour in line. The feeder would last {years} years, and be
-        bought with a loan at {interest:.0%}, repaid in equal sums at the end of each of those
-        years. What is the highest price at which it is worth buying?""",
+        bought with a loan at {interest:.0%} a year, repaid in equal sums at the end of each of
+        those years. What is the highest price at which it is worth buying?""",
         given={
             "arrival_rate": arrival_rate,
             "hours": hours,
@@ -443,7 +443,7 @@ def _quarry(draw: Numbers) -> Question:
             Mistake("euros for thousands", 1000 * saving * worth, "Give it in thousands of euros."),
         ],
         hints=[
-            "Find Lq before and after, by the Pollaczek-Khinchine formula.",
+            "Find Lq before and after, by the Pollaczek–Khinchine formula.",
             "Turn the difference into money saved in a year.",
             "At the highest price, the yearly repayment is just that saving. The lecture gives the "
             "repayment as a fraction of the loan.",
