@@ -47,7 +47,8 @@ def departures(ax: Axes | None = None) -> Axes:
     ax.annotate("", (11, 0.4), (39, 0.4), arrowprops={"arrowstyle": "<->", "color": INK})
     ax.text(25, 0.5, "one 28-minute service", ha="center", fontsize=11)
     ax.set(ylabel="crates present", xlim=(0, 62), ylim=(0, 4.3))
-    ax.legend(handles=ax.lines[-1:], loc="upper right")
+    # Framed, or its dot would pass for a departure.
+    ax.legend(handles=ax.lines[-1:], loc="upper right", frameon=True, edgecolor=GREY)
     return ax
 
 
