@@ -126,7 +126,7 @@ def two_moments() -> Explorer:
         )
         ax.grid(visible=False)
         return (
-            f"Allen–Cunneen is out by {usual / exact - 1:+.0%}, and heavy traffic by "
+            f"Allen–Cunneen is out by {usual / exact - 1:+z.0%}, and heavy traffic by "
             f"{heavy / exact - 1:+.0%}. The bounds are {limits.low:.1f} and {limits.high:.1f} min."
         )
 
