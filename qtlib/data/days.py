@@ -4,11 +4,13 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from qtlib.data.dates import DAY
 from qtlib.model.checks import Floats
 
 _SHORTEST_NIGHT = 4 * 3600.0
+_LONGEST_LULL = 3 * 3600.0
 
 
 def _widest_gap(times: Floats, period: float) -> tuple[float, float, float]:
@@ -30,6 +32,22 @@ def one_shift(times: Floats, twelve_hour: bool) -> tuple[Floats, str]:
     if gap > round_the_back > 0 and (drop > DAY / 2 or gap > DAY / 2 + 4 * 3600):
         return times + DAY * (times <= before), "The times were taken to pass midnight."
     return times, ""
+
+
+def half_days(times: Floats, unmarked: Any, day: Any) -> Floats:
+    """After 1:05 PM, a bare 1:10 is in the afternoon too.
+
+    AM or PM carries along rows of one day that lie close together on the dial. A time stays as
+    written if the nearest certain time on either side supports that.
+    """
+    steps = (np.diff(times) + DAY / 4) % (DAY / 2) - DAY / 4
+    stretch = np.append(0, np.cumsum((abs(steps) > _LONGEST_LULL) | (day[1:] != day[:-1])))
+    travelled = np.append(0, np.cumsum(steps))
+    half = pd.Series(np.round((times - travelled) / (DAY / 2)) % 2)
+    certain = half.mask(unmarked).groupby(stretch)
+    before, after = certain.ffill(), certain.bfill()
+    judged = before.fillna(after).fillna(half.groupby(stretch).transform("first"))
+    return np.where((judged == half) | (after == half), times, (times + DAY / 2) % DAY)
 
 
 def restarts(times: Floats) -> Any:
@@ -64,9 +82,9 @@ def with_dates(times: Floats, midnights: Floats, twelve_hour: bool) -> Floats:
     return result
 
 
-def following(earlier: Floats, clock: Floats, twelve_hour: bool) -> Floats:
+def following(earlier: Floats, clock: Floats, twelve_hour: Any) -> Floats:
     """The moment nearest to `earlier` at which the clock shows these times."""
-    period = DAY / 2 if twelve_hour else DAY
+    period = np.where(twelve_hour, DAY / 2, DAY)
     # Up to three quarters of the dial ahead, since a slip backward is usually small.
     return earlier + np.round((clock - earlier + period / 4) % period - period / 4, 6)
 

@@ -48,7 +48,17 @@ class Column:
     form: Any
     value: Floats
     dates: Any  # the date written in each cell, or ""
-    twelve_hour: bool = False  # nothing in it rules out a 12-hour clock without AM or PM
+    dial: Any
+
+    @property
+    def twelve_hour(self) -> bool:
+        """Nothing in it rules out a 12-hour clock without AM or PM."""
+        return bool((self.dial == EITHER).all())
+
+    @property
+    def unmarked(self) -> Any:
+        """The times that lack an AM or PM which others in the column have."""
+        return (self.dial == EITHER) & (self.form == CLOCK) & (self.dial == MARKED).any()
 
     def example(self, where: Any = True) -> str:
         return str(self.texts[np.flatnonzero((self.form >= NUMBER) & where)[0]]).strip()
@@ -146,16 +156,6 @@ def _time(match: re.Match[str]) -> Cell:
     return CLOCK, sign * (3600 * first + 60 * second + int(match["third"] or 0) + part), date, dial
 
 
-def _carry_the_half_day(form: Any, value: Floats, dial: Any) -> None:
-    """After 1:05 PM, a bare 1:10 is in the afternoon too."""
-    bare = (dial == EITHER) & (form >= PAIR)
-    if (dial == MARKED).any() and bare.any():
-        marked = pd.Series(np.where(dial == MARKED, value, np.nan)).ffill().bfill().to_numpy()[bare]
-        seconds = value[bare] * np.where(form[bare] == PAIR, 60, 1)
-        # The first time that the dial shows it, from an hour before the one that is marked.
-        value[bare], form[bare] = (marked - 3600 + (seconds - marked + 3600) % 43200) % 86400, CLOCK
-
-
 def _reader(sample: str, decimal: str) -> Callable[[str], Cell]:
     """Timestamps hardly ever repeat, but their dates and their times of day do."""
     date = _cell(sample, decimal)[2]
@@ -194,5 +194,7 @@ def read(header: str, texts: Any, decimal: str) -> Column:
         cells = map(_reader(tidy(sample), decimal), distinct[rest])
         form[rest], value[rest], dates[rest], dial[rest] = zip(*cells, strict=True)
     form, value, dial = form[codes], value[codes], dial[codes]
-    _carry_the_half_day(form, value, dial)
-    return Column(header, texts, form, value, dates[codes], bool((dial == EITHER).all()))
+    if (dial == MARKED).any():  # beside 1:05 PM, 1:10 can only be hours and minutes
+        value[form == PAIR] *= 60
+        form[form == PAIR] = CLOCK
+    return Column(header, texts, form, value, dates[codes], dial)

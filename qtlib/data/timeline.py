@@ -9,7 +9,7 @@ from qtlib.data import dates, days, deciding, meanings, spellings
 from qtlib.data.dates import DAY
 from qtlib.data.deciding import DURATIONS, Choices
 from qtlib.data.rows import Cells
-from qtlib.data.spellings import BLANK, NUMBER, PAIR, UNREADABLE
+from qtlib.data.spellings import BLANK, MARKED, NUMBER, PAIR, UNREADABLE, Column
 from qtlib.model.checks import Floats
 
 _CLOCK_READINGS = ("h:m", "hhmm", "hhmmss", "days")
@@ -86,14 +86,26 @@ class Timeline:
                     self._with_readable_dates(times, midnights, column.dates) + midnights,
                 )
             elif previous is None:
+                times = self._with_half_days(times, column, written)
                 times = self._anchor(times, of_row, written, column.twelve_hour)
             elif self.on_the_clock:
-                near = days.following(previous, times, column.twelve_hour)
+                after_bare = (column.dial == MARKED) & columns[first].twelve_hour
+                twelve = column.twelve_hour | column.unmarked | after_bare
+                near = days.following(previous, times, twelve)
                 times = np.where(
                     stamped & np.isfinite(midnights) & self.dated, times + midnights, near
                 )
             self.seconds[role] = times
             previous = times if previous is None else np.where(np.isnan(times), previous, times)
+
+    def _with_half_days(self, times: Floats, column: Column, day: Any) -> Floats:
+        known, placed = np.isfinite(times), times.copy()
+        if column.unmarked.any():
+            placed[known] = days.half_days(times[known], column.unmarked[known], day[known])
+        if (moved := known & (placed != times)).any():
+            half = "PM" if placed[moved][0] >= DAY / 2 else "AM"
+            self.notes.append(f"Times such as {column.example(moved)} were taken to be {half}.")
+        return placed
 
     def _with_readable_dates(self, times: Floats, midnights: Floats, written: Any) -> Floats:
         for i in np.flatnonzero(np.isnan(midnights) & np.isfinite(times)).tolist():

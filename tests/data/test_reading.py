@@ -7,6 +7,8 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import qtlib as qt
 from qtlib.data import files
@@ -326,6 +328,14 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
         qt.read_log(tmp_path / "huge.csv")
 
 
+@given(st.lists(st.sampled_from(["%H:%M", "%I:%M %p", "%H.%M.%S"]), min_size=48, max_size=48))
+def test_any_mixture_of_the_two_clocks_reads_as_the_24_hour_one(forms):
+    moments = [dt.datetime(2025, 3, day, hour, 20) for day in (3, 4) for hour in range(24)]
+    spelt = [moment.strftime(form) for moment, form in zip(moments, forms, strict=True)]
+    log = qt.read_log(pd.DataFrame({"Date": [str(m.date()) for m in moments], "Arrival": spelt}))
+    assert log.arrival_times.tolist() == [60 * hour + 20 for hour in range(48)]
+
+
 def test_a_header_stays_text(read):
     assert "<b>$" not in read("<b>$x$</b>\n1\n2", arrival="<b>$x$</b>")._repr_html_()
 
@@ -337,6 +347,16 @@ def test_a_header_stays_text(read):
         ("Service (mm:ss)\n:45\n1'30\"\n2:00", {}, "service_times", [0.75, 1.5, 2]),
         ("Arrival\n11:50\n12:50\n01:05\n01:20", {}, "interarrival_times", [60, 15, 15]),
         ("Arrival\n11:50 AM\n12:10\n1:05 PM\n1:10", {}, "interarrival_times", [20, 55, 5]),
+        ("Arrival\n11:58:00\n12:00:30\n1:10:00 PM", {}, "arrival_times", [718, 720.5, 790]),
+        ("Arrival\n11:50 PM\n12:10\n1:00", {}, "interarrival_times", [20, 50]),
+        ("Arrival\n4:50 PM\n9:10\n14:00\n12:30", {}, "arrival_times", [550, 750, 840, 1010]),
+        ("Arrival,Start\n1:00,1:05 PM\n1:10,1:12", {}, "waits", [5, 2]),
+        (
+            "Date,Arrival\n2025-03-03,6:50 PM\n,7:00 PM\n2025-03-04,7:05\n,7:20",
+            {},
+            "arrival_times",
+            [1130, 1140, 1440 + 425, 1440 + 440],
+        ),
         (
             "Gap (s),Service\n90,1:30\n45,0:45",
             {"durations": "m:s"},
