@@ -1,6 +1,8 @@
 """A lecture's slides as one web page to hand out."""
 
+from html import escape
 from pathlib import Path
+from typing import Any
 
 import nbformat
 
@@ -11,7 +13,7 @@ _STYLE = """<style>
 .reveal .jp-RenderedHTMLCommon :is(h1, h2, h3) { font-size: 32px; margin: 0.2em 0 0.4em; }
 .reveal .jp-RenderedHTMLCommon table { font-size: 18px; }
 .reveal .jp-RenderedHTMLCommon p { margin: 0 0 0.5em; }
-.reveal .jp-RenderedImage img { width: 860px; max-height: 480px; object-fit: contain; }
+.reveal img.figure { width: 860px; max-height: 480px; object-fit: contain; }
 .reveal .jp-Cell { padding: 2px; }
 .reveal .jp-Collapser { display: none; }
 </style>
@@ -27,6 +29,14 @@ def find_lecture(which: str, folder: Path) -> Path:
     if number not in lectures:
         raise ValueError(f"There is no lecture {which!r}: they run from 00 to {max(lectures)}.")
     return lectures[number]
+
+
+def _keep_alt_text(output: Any) -> None:
+    """nbconvert drops a picture's description, but leaves HTML as it is."""
+    alt = output.get("metadata", {}).get("image/png", {}).get("alt")
+    if alt:
+        source = f"data:image/png;base64,{output.data['image/png']}"
+        output.data = {"text/html": f'<img class="figure" alt="{escape(alt)}" src="{source}">'}
 
 
 def export(lecture: Path, out: Path | None, replace: bool) -> Path:
@@ -45,6 +55,8 @@ def export(lecture: Path, out: Path | None, replace: bool) -> Path:
     for cell in notebook.cells:
         kind = cell.metadata.get("slideshow", {}).get("slide_type")
         cell.metadata["slideshow"] = {"slide_type": kind or "-"}
+        for output in cell.get("outputs", []):
+            _keep_alt_text(output)
     notebook.cells = [
         cell for cell in notebook.cells if cell.metadata.slideshow.slide_type != "skip"
     ]
@@ -57,6 +69,8 @@ def export(lecture: Path, out: Path | None, replace: bool) -> Path:
         exclude_output_prompt=True,
         exclude_anchor_links=True,
     )
+    # latest.js would ask the internet for a newer MathJax than the one the deck is tested with.
+    exporter.mathjax_url = exporter.mathjax_url.replace("latest.js", "MathJax.js")
     page, _ = exporter.from_notebook_node(notebook, {"metadata": {"name": lecture.stem}})
     target.parent.mkdir(parents=True, exist_ok=True)
     target.write_text(page.replace("</head>", f"{_STYLE}</head>", 1), encoding="utf-8")

@@ -1,5 +1,6 @@
 """A student and a lecturer at work in real JupyterLab."""
 
+import re
 import sys
 import urllib.error
 import urllib.request
@@ -84,7 +85,7 @@ def test_an_exercise_answered_wrongly_and_then_rightly(open_notebook):
 
 
 def test_an_animation_plays_while_the_kernel_is_free_and_the_calculator_simulates(open_notebook):
-    notebook = open_notebook("exercises/05_mm1.ipynb")
+    notebook = open_notebook("lectures/05_mm1.ipynb")
     page, cells = notebook.page, notebook.page.locator(".jp-CodeCell")
     model = "import qtlib as qt; model = qt.mm1(arrival_rate=1, service_rate=2)"
     type_into(notebook, cells.nth(0), f"{model}; qt.animate(model, seed=1)")
@@ -109,7 +110,7 @@ def test_an_animation_plays_while_the_kernel_is_free_and_the_calculator_simulate
 
 
 def test_dragging_builds_no_backlog(open_notebook):
-    notebook = open_notebook("exercises/05_mm1.ipynb")
+    notebook = open_notebook("lectures/05_mm1.ipynb")
     page, cells = notebook.page, notebook.page.locator(".jp-CodeCell")
     slow = """import time, qtlib as qt
 drawn = []
@@ -127,6 +128,6 @@ qt.explore(slow, rate=qt.Slider(1, 100, value=1))"""
     page.mouse.up()
     expect(cells.nth(0).get_by_role("status")).to_contain_text("L = 1,")
     type_into(notebook, cells.nth(1), "print(len(drawn))")
-    assert (
-        int(cells.nth(1).locator(".jp-OutputArea-output").inner_text()) < 30
-    )  # of about 70 positions
+    printed = cells.nth(1).locator(".jp-OutputArea-output")
+    expect(printed).to_have_text(re.compile(r"^\d+\s*$"))
+    assert int(printed.inner_text()) < 30  # of about 70 positions
