@@ -149,8 +149,9 @@ class Sheet:
         notes = ["Nothing is marked only at grading: these checks are the marks."]
         if provisional:
             notes = [
-                f"Question {' and '.join(provisional)}: at grading a function is tried on further "
-                "inputs, so its mark here is provisional. Nothing else is marked only at grading."
+                f"Question{'s' * (len(provisional) > 1)} {' and '.join(provisional)}: at grading a "
+                "function is tried on further inputs, so its mark here is provisional. Nothing "
+                "else is marked only at grading."
             ]
         if not self.student:
             notes.append("These are the practice numbers. To hand this in, set your id at the top.")

@@ -14,7 +14,7 @@ _STYLE = """<style>
 .reveal .jp-RenderedHTMLCommon table { font-size: 18px; }
 .reveal .jp-RenderedHTMLCommon p { margin: 0 0 0.5em; }
 .reveal img.figure { width: 860px; max-height: 480px; object-fit: contain; }
-.reveal .jp-Cell { padding: 2px; }
+.reveal .jp-Cell { padding: 2px 32px; }
 .reveal .jp-Collapser { display: none; }
 </style>
 """

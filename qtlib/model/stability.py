@@ -80,7 +80,9 @@ def _check_queue(queue: Queue) -> str | None:
     if offered / queue.servers < _FULL_LOAD or _is_clockwork(queue, offered):
         return None
     if queue.balking is None:
-        overload = _overload("The queue", offered, queue.servers, "limit the capacity")
+        thinned = queue.retrial and queue.retrial.persistence < 1
+        subject = "Counting only those who would retry, the queue" if thinned else "The queue"
+        overload = _overload(subject, offered, queue.servers, "limit the capacity")
         raise UnstableError(overload + _who_suffers(queue))
     if _never_drifts_down(
         lambda n: offered * joining_probability(queue, n), lambda _: queue.servers

@@ -17,6 +17,7 @@ _GREEK = {
     "gamma": "γ",
     "oo": "∞",
 }
+_ACCENTS = {"hat": "\u0302", "bar": "\u0304"}
 
 
 def _in_reading_order(expression: Any) -> list[Any]:
@@ -24,6 +25,8 @@ def _in_reading_order(expression: Any) -> list[Any]:
     terms = expression.as_ordered_terms()
     if not all(symbol.is_integer for symbol in expression.free_symbols):
         terms.sort(key=lambda term: (not term.has(sp.Sum), _degree(term), sp.count_ops(abs(term))))
+        if len(expression.free_symbols) == 1 and terms[0].could_extract_minus_sign():
+            terms.reverse()  # z² + z − 9, not z − 9 + z²
     first = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
     terms.remove(first)
     return [first, *terms]
@@ -63,6 +66,7 @@ def latex(expression: Any) -> str:
 
 def text(expression: Any) -> str:
     plain = _Text().doprint(expression).replace("**", "^").replace("^*", "∗").replace("*", "·")
+    plain = re.sub(r"\\(hat|bar) ?\{?(\\?[A-Za-z]+)", lambda m: m[2] + _ACCENTS[m[1]], plain)
     plain = re.sub(r"\\(?:text|mathrm|operatorname|[,;! ])|\\(?=[a-z])", "", plain)  # TeX in names
     plain = re.sub(r"[A-Za-z]+", lambda word: _GREEK.get(word[0], word[0]), plain)
     return re.sub(r"_(?=\{?[q0-9])|[{}]", "", plain)

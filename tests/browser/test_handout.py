@@ -50,9 +50,11 @@ def test_the_deck_typesets_fits_and_turns(browser, tmp_path):
     for number in range(1, count + 1):
         expect(page.locator(".slide-number-a")).to_have_text(str(number), timeout=PATIENCE)
         slide = page.locator(".slides > section.present")
+        page.evaluate("new Promise(done => MathJax.Hub.Queue(() => done()))")
         assert "$" not in slide.inner_text()
+        formulas = slide.locator("script[type^='math/tex']").count()
+        expect(slide.locator(".mjx-math:visible")).to_have_count(formulas, timeout=PATIENCE)
         cells = slide.locator(".jp-Cell")
         top, bottom = cells.first.bounding_box(), cells.last.bounding_box()
-        page.screenshot(path=tmp_path / f"{number:02}.png")
         assert top["y"] >= 0 and bottom["y"] + bottom["height"] <= 720, number
         page.keyboard.press("PageDown")
