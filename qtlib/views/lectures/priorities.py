@@ -105,7 +105,7 @@ def tails(runs: Mapping[str, qt.Simulation], ax: Axes | None = None) -> Axes:
         mean, low, high = (100 * (1 - share) for share in (within.mean, within.high, within.low))
         ax.plot(minutes, mean, color=colour, label=name)
         ax.fill_between(minutes, low, high, color=colour, alpha=0.2, linewidth=0)
-    ax.set(xlabel="wait (min)", ylabel="% who wait longer (log scale)", yscale="log")
+    ax.set(xlabel="wait (min)", ylabel="% waiting longer (log)", yscale="log")
     ax.set(xlim=(0, 180), ylim=(0.1, 100))
     ax.set_yticks([0.1, 1, 10, 100], ["0.1", "1", "10", "100"])
     ax.legend(title="simulated, with 95% intervals", ncols=3, loc="upper right")
