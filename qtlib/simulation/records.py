@@ -56,6 +56,11 @@ class Records:
 NO_RECORDS = Records(np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0))
 
 
+def running_maximum(times: Floats) -> Floats:
+    """Of times that are not negative. Their bits sort as integers do, and four times as fast."""
+    return np.maximum.accumulate(times.view(np.int64)).view(np.float64)
+
+
 def rounding_at(clock: float) -> float:
     """Times this close are a tie: with fixed times, rounding alone must not make a wait."""
     return 2e-14 * clock

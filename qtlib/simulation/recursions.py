@@ -10,7 +10,7 @@ from qtlib.model.checks import Floats
 from qtlib.model.kinds import Model
 from qtlib.model.lattice import unit_of
 from qtlib.model.queue import Queue, sets_only, times_of
-from qtlib.simulation.records import Records, Stretch
+from qtlib.simulation.records import Records, Stretch, running_maximum
 from qtlib.simulation.streams import Streams
 
 Waits = Callable[[Floats, Floats], Floats]
@@ -54,7 +54,7 @@ def _one_server() -> Waits:
         walk[0] = max(free_at - arrival[0], 0.0)
         np.subtract(work[:-1], np.diff(arrival), out=walk[1:])
         np.cumsum(walk, out=walk)
-        walk -= np.minimum.accumulate(np.minimum(walk, 0.0))
+        walk += running_maximum(np.maximum(-walk, 0.0))
         free_at = arrival[-1] + walk[-1] + work[-1]
         return walk
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from qtlib.simulation.records import Records, rounding_at
+from qtlib.simulation.records import Records, rounding_at, running_maximum
 
 Totals = dict[str, float]
 
@@ -33,7 +33,7 @@ class Tally:
         totals["delay"] += joined.delay().sum()
         totals["service"] += joined.service.sum()
 
-        latest = np.maximum.accumulate(np.append(self.empty_from, joined.departure))
+        latest = running_maximum(np.append(self.empty_from, joined.departure))
         idle = joined.arrival - latest[:-1]
         totals["idle"] += np.maximum(idle, 0.0).sum()
         totals["busy periods"] += int(np.count_nonzero(idle > tie))

@@ -4,6 +4,7 @@ python tests/benchmarks/simulation_speed.py
 """
 
 import random
+import statistics
 import time
 
 import ciw
@@ -31,7 +32,8 @@ def with_qtlib(rate, stations, back, customers=None):
             arrivals={"a": rate},
             routing={"a": {"b": 1}, "b": {"c": 1}, "c": {"a": back}},
         )
-    return qt.simulate(model, customers, seed=1).customers  # the warm-up is not counted
+    run = qt.simulate(model, customers, seed=1, progress=False)
+    return run.customers  # the warm-up is not counted
 
 
 def with_simpy(rate, stations, back, customers=30_000):
@@ -76,25 +78,23 @@ def with_ciw(rate, stations, back, customers=15_000):
 
 
 def speed(simulator, *arguments):
-    """The best of three."""
-    best = 0.0
-    for _ in range(3):
-        started = time.process_time()
-        customers = simulator(*arguments)
-        best = max(best, customers / (time.process_time() - started))
-    return best
+    """Over at least half a second."""
+    customers, started = 0, time.process_time()
+    while (taken := time.process_time() - started) < 0.5:
+        customers += simulator(*arguments)
+    return customers / taken
+
+
+def one_round(model):
+    """All four close together, so that a change in the machine's speed touches them alike."""
+    long_run, default = speed(with_qtlib, *model, 2 * 10**6), speed(with_qtlib, *model)
+    base = speed(with_simpy, *model)
+    return base, speed(with_ciw, *model) / base, default / base, long_run / base
 
 
 if __name__ == "__main__":
     print(f"{'':30}{'SimPy /s':>10}{'Ciw':>8}{'qtlib, default run':>20}{'qtlib, 2 million':>18}")
     for name, model in MODELS.items():
-        base = speed(with_simpy, *model)
-        others = (
-            speed(with_ciw, *model),
-            speed(with_qtlib, *model),
-            speed(with_qtlib, *model, 2 * 10**6),
-        )
-        ratios = (
-            f"{other / base:{width}.1f}×" for other, width in zip(others, (7, 19, 17), strict=True)
-        )
-        print(f"{name:30}{base:10,.0f}{''.join(ratios)}")
+        rounds = [one_round(model) for _ in range(5)]
+        base, of_ciw, default, long_run = map(statistics.median, zip(*rounds, strict=True))
+        print(f"{name:30}{base:10,.0f}{of_ciw:7.1f}×{default:19.1f}×{long_run:17.1f}×")

@@ -44,11 +44,11 @@ def measure(explorer):
     twin, start = with_interact(explorer, name, slider), slider.value
     nudged = start - slider.step if start > slider.min else start + slider.step
     times = {slider: [], twin: []}
-    for value in [nudged, start] * 4:
+    for value in [nudged, start] * 6:
         for control, taken in times.items():
-            started = time.process_time()
+            started = time.perf_counter()
             control.value = value
-            taken.append(time.process_time() - started)
+            taken.append(time.perf_counter() - started)
     return [1000 * statistics.median(taken) for taken in times.values()]
 
 
