@@ -36,7 +36,8 @@ class Arrivals:
     def profile(self, step: float) -> tuple[Floats, Floats, Floats]:
         """The edges of the steps, the arrivals in each, and for how long each was watched.
 
-        A day is watched from its first arrival to its last, so the first is not counted.
+        A day is watched from its first arrival to its last. Those two only mark its ends: to
+        count them would raise the rate in the first and last steps.
         """
         step, spells = checks.positive("step", step), self.by_time_of_day()
         low = np.floor(min(s[0] for s in spells) / step + 1e-9)
@@ -44,7 +45,7 @@ class Arrivals:
         if high - low > _MAX_STEPS:
             raise ValueError(f"step={step:g} makes more than the limit of {_MAX_STEPS:,} steps.")
         edges = step * np.arange(low, high + 1)
-        which = np.floor(np.concatenate([s[1:] for s in spells]) / step + 1e-9) - low
+        which = np.floor(np.concatenate([s[1:-1] for s in spells]) / step + 1e-9) - low
         counts = np.bincount(which.clip(0, high - low - 1).astype(int), minlength=len(edges) - 1)
         watched = sum(np.diff(edges.clip(s[0], s[-1])) for s in spells)
         return edges, counts.astype(float), np.asarray(watched)

@@ -95,7 +95,16 @@ def test_the_rate_by_time_of_day_pools_the_days():
         for m in minutes
     ]
     estimate = qt.read_log(pd.DataFrame({"arrival": stamps}), unit="h").varying_poisson(1)
-    assert estimate.rates == pytest.approx([1, 7], rel=1e-4)
+    assert estimate.rates == pytest.approx([1, 6], rel=1e-4)
+
+
+def test_the_first_and_last_steps_of_short_days_are_not_overstated():
+    days, rng = 1000, np.random.default_rng(1)
+    day = np.repeat(np.arange(days), rng.poisson(30, days))  # 10 an hour, from 9:00 to 12:00
+    hours = pd.to_timedelta(24 * day + rng.uniform(9, 12, len(day)), unit="h")
+    log = qt.read_log(pd.DataFrame({"arrival": pd.Timestamp("2025-01-01") + hours}), unit="h")
+    # A 99.99% interval for each rate, from about 9,000 arrivals.
+    assert log.varying_poisson(1).rates == pytest.approx([10] * 3, rel=3.9 / 9000**0.5)
 
 
 def test_observed_beside_predicted():
