@@ -34,11 +34,10 @@ def _waits(gaps: Sequence[float], services: Sequence[float]) -> list[float]:
 @SET.question("Solve or simulate?")
 def _when(draw: Numbers) -> Question:
     return Choice(
-        text="""Each of these has Poisson arrivals, time to spare, and one line served in order.
+        text="""Each of these has Poisson arrivals, a load below 1, and one line served in order.
         You want the long-run mean wait in line. For which do the formulas of lectures 1 to 11
         give no exact answer, so that it is worth simulating?""",
-        answer="Three vets share the patients, and a consultation takes from 10 to 20 minutes, "
-        "uniformly.",
+        answer="Three vets share the patients, and each takes from 10 to 20 minutes, uniformly.",
         mistakes=[
             Mistake(
                 "one server with general service thought unsolvable",
@@ -54,7 +53,7 @@ def _when(draw: Numbers) -> Question:
             ),
             Mistake(
                 "lost customers thought unsolvable",
-                "Two cobblers work for exponential times, and anyone who finds four waiting goes "
+                "Two tailors work for exponential times, and anyone who finds four waiting goes "
                 "away.",
                 "That is M/M/2/6, a birth–death process, which can be solved exactly.",
             ),

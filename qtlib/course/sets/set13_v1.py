@@ -25,7 +25,7 @@ def _steady_enough(draw: Numbers) -> Question:
         text="""Each of these opens empty, with Poisson arrivals at a constant rate and exponential
         service. For which is the steady-state $L$ a fair guide to the mean number present **two
         hours after opening**?""",
-        answer="A car park's one pay machine, which takes 30 seconds a driver, at a load of 0.6.",
+        answer="A zoo's one pay machine, which takes 30 seconds a car, at a load of 0.6.",
         mistakes=[
             Mistake(
                 "stable taken for settled",
@@ -41,7 +41,7 @@ def _steady_enough(draw: Numbers) -> Question:
             ),
             Mistake(
                 "no line taken for no memory",
-                "A beach with room for all, where a visitor stays for 4 hours on average.",
+                "A beach with room for all, where each visitor stays for 4 hours on average.",
                 "Nobody waits, but the beach still has to fill. Its relaxation time is one stay.",
             ),
         ],
@@ -239,8 +239,7 @@ def _flaw(draw: Numbers) -> Question:
             ),
         ],
         hints=[
-            f"Compare {present} present every day with 0 on half the days and {2 * present} on "
-            "the rest. How fast do customers leave?"
+            "Write dL/dt as arrivals less departures. What must you know at noon to work it out?"
         ],
     )
 

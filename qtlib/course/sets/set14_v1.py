@@ -24,7 +24,7 @@ SET = ExerciseSet("14", version=1, title="The method of stages")
 def _which_layout(draw: Numbers) -> Question:
     mean = draw.integer(6, 15)
     return Choice(
-        text=f"""A cobbler's repairs take {mean} minutes on average, with a standard deviation of
+        text=f"""A saddler's repairs take {mean} minutes on average, with a standard deviation of
         {2 * mean} minutes. With well-chosen numbers, which layout of exponential stages can match
         both figures?""",
         answer="Two stages side by side, of different rates, with each job taking one of them.",
@@ -243,7 +243,7 @@ def _from_r(draw: Numbers) -> Question:
     result = qt.solve(qt.mg1(arrival_rate=each, service=qt.Erlang(2, mean=2)))
     p0, square = result.p0, np.linalg.matrix_power(matrix, 2)
     return Number(
-        text=rf"""A shoeshine stand is an M/PH/1 queue. Every service starts in the first of two
+        text=rf"""A crêpe stall is an M/PH/1 queue. Every service starts in the first of two
         stages, and the matrix-geometric method gives
         $$R = \begin{{pmatrix}} {a} & {b} \\ {c} & {d} \end{{pmatrix}}.$$
         For what fraction of the time are exactly two customers present?""",
@@ -280,8 +280,8 @@ def _flaw(draw: Numbers) -> Question:
         inspector, whose times are exponential. An engineer writes: "I solved this $E_5$/M/1 queue
         by stages, and the states in which she is busy add up to {load}%. So {load}% of the jars
         sent to her have to wait." What is wrong?""",
-        answer="Her jars arrive only from the last arrival stage, when she has had time to catch "
-        "up, so fewer wait.",
+        answer="Her jars come only from the last arrival stage, when she is less often busy, so "
+        "fewer wait.",
         mistakes=[
             Mistake(
                 Slip.ARRIVALS_SEE_AVERAGES,
@@ -302,7 +302,9 @@ def _flaw(draw: Numbers) -> Question:
                 "The chain is in one state at a time, so the share of time is right as it stands.",
             ),
         ],
-        hints=["The sum is a share of time. In which of the states can a jar reach her next?"],
+        hints=[
+            "The engineer has a share of time, and claims a share of jars. When are they equal?"
+        ],
     )
 
 

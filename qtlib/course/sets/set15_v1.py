@@ -20,13 +20,13 @@ SET = ExerciseSet("15", version=1, title="Retrial queues")
 def _which_model(draw: Numbers) -> Question:
     return Choice(
         text="Each of these has one server. Which is a retrial queue?",
-        answer="A guest who finds the hostel's shower taken goes back to bed, and looks in now and "
+        answer="A guest who finds the hostel's shower taken goes away, and looks in now and "
         "then until it is free.",
         mistakes=[
             Mistake(
                 "an unseen line taken for an orbit",
-                "A caller who finds the bank's adviser busy hangs up, and is rung back as soon as "
-                "her turn comes.",
+                "A caller who finds the bank's adviser busy hangs up, and is then rung back as "
+                "soon as her turn comes.",
                 "She waits out of sight, but the adviser is never idle while she does. That is an "
                 "ordinary line.",
             ),
@@ -159,7 +159,7 @@ def _flaw(draw: Numbers) -> Question:
     arrival_rate = draw.choice([6, 7, 8, 9])
     blocked = arrival_rate**2 / 10
     return Choice(
-        text=f"""A manager writes: "Our licence server gets {arrival_rate} new requests an hour, at
+        text=f"""A manager writes: "Our backup server gets {arrival_rate} new requests an hour, at
         random, and can deal with 10, one at a time. So {blocked} an hour are refused at the first
         try and go into orbit. But a refused program retries only twice an hour, on average. More
         enter the orbit than can leave it, so it must grow without limit." What is wrong?""",

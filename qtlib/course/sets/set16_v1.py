@@ -326,7 +326,7 @@ def _flaw(draw: Numbers) -> Question:
         **newest** from her pile. A colleague argues: "The order makes no difference to the number
         present, so $P(z)$ is as before. And $P(z) = W^*(\lambda - \lambda z)$. So a page's stay
         has just the distribution that it would have if she took the oldest." What is wrong?""",
-        answer="The pages that one leaves behind are no longer those that came during its stay.",
+        answer="The pile which a page leaves behind is no longer just what came during its stay.",
         mistakes=[
             Mistake(
                 "the order thought to change the count",

@@ -318,7 +318,7 @@ def _flaw(draw: Numbers) -> Question:
         a mean wait of {plain:.0f} minutes. From now on the machine will stop after every {every}
         caps, to be oiled for exactly {oiling} minutes. That is a vacation, which adds half its
         length. So caps will wait {plain + oiling / 2:.0f} minutes on average." What is wrong?""",
-        answer="The stops take time that was not spare, and the line will grow without limit.",
+        answer="The stops outrun the spare time, so the extra wait will grow without any limit.",
         mistakes=[
             Mistake(
                 "the knock-on delay left out",

@@ -325,7 +325,7 @@ def _flaw(draw: Numbers) -> Question:
         mean was {count:g}. Departures see time averages, so that is $L$ for reports. They come at
         {rate} a second, so by Little's law a report stays {1000 * count / rate:.0f} ms on
         average." What is wrong?""",
-        answer="Only the moments when a report leaves are sure to show the reports' time average.",
+        answer="Only the moments when a report leaves are sure to show that time average.",
         mistakes=[
             Mistake(
                 "Little's law thought to need FCFS",

@@ -29,13 +29,13 @@ def _which_model(draw: Numbers) -> Question:
     return Choice(
         text=r"""Each of these has one server, unlimited room and a load below 1. For which is the
         share who wait given exactly by the root of $\sigma = A^*(\mu - \mu\sigma)$?""",
-        answer="Every fifth claim in a Poisson stream goes to an auditor, whose times are "
+        answer="Alternate claims in a Poisson stream go to an auditor, whose times are "
         "exponential.",
         mistakes=[
             Mistake(
                 Slip.ONLY_THE_MEAN,
-                "Jars reach a labeller after independent, uniform gaps, and each takes the same "
-                "time.",
+                "Bottles reach a labeller after independent, uniform gaps, and each takes exactly "
+                "the same time to label.",
                 "The gaps will do. But completions within a gap are Poisson only if the service "
                 "has no memory.",
             ),
@@ -236,7 +236,7 @@ def _flaw(draw: Numbers) -> Question:
     bound = draw.integer(6, 9)
     seen = 2 * bound + draw.integer(1, 4)
     return Choice(
-        text=f"""An engineer writes: "Cars reach our one border booth in platoons, released by a
+        text=f"""An engineer writes: "Cars reach our one ticket booth in platoons, released by a
         swing bridge, so that short gaps come in long runs. The load is 0.7. From a long record I
         took the mean and variance of the gaps and of the checks, and Kingman's bound is {bound}
         minutes. The cameras report a mean wait in line of {seen} minutes. The bound holds for all
@@ -446,16 +446,16 @@ def _promise(draw: Numbers) -> Question:
         Mistake(
             Slip.SLOW_FOR_FAST,
             fewest(of_gaps**2, of_service**2, power=2),
-            "That is the bound for one interpreter who is c times as fast. With c of them, the "
+            "That is the bound for one adviser who is c times as fast. With c of them, the "
             "variance of the service is divided by c only once.",
         ),
     ]
     return Count(
-        text=f"""Requests reach an agency's telephone interpreters after independent gaps, with a
+        text=f"""Calls reach a poisons helpline's team of advisers after independent gaps, with a
         mean of {gap} minutes and a standard deviation of {of_gaps}, and wait in one line. A call
         lasts {mean} minutes on average, with a standard deviation of {of_service}. Nothing is
         known of the shapes. A contract must **guarantee** a mean wait in line of at most {promise}
-        minutes. What is the fewest interpreters for which the upper bound for G/G/c does so?""",
+        minutes. What is the smallest team for which the upper bound for G/G/c does so?""",
         given={
             "gap": gap,
             "of_gaps": of_gaps,
@@ -464,11 +464,11 @@ def _promise(draw: Numbers) -> Question:
             "promise": promise,
         },
         answer=needed,
-        unit="interpreters",
+        unit="advisers",
         mistakes=[mistake for mistake in mistakes if mistake.value != needed],
         hints=[
-            "Deal the requests out in rotation. What are the mean and variance of the gaps that "
-            "one interpreter then sees?",
+            "Deal the calls out in rotation. What are the mean and variance of the gaps that "
+            "one adviser then sees?",
             "Put those into Kingman's bound, and try each c from the smallest that is stable.",
         ],
     )

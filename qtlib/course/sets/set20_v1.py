@@ -37,8 +37,8 @@ def _ring(demands: Sequence[float], population: int, away: float = 0) -> qt.Solu
 def _which_model(draw: Numbers) -> Question:
     return Choice(
         text="In which of these do the customers named first form a closed network?",
-        answer="Files are packed, then sent. From an endless backlog, one starts as each is done, "
-        "so eight are in hand.",
+        answer="Files are packed, then sent. Eight start at once, and an endless backlog "
+        "replaces each one sent.",
         mistakes=[
             Mistake(
                 "a capacity taken for a population",
@@ -55,13 +55,13 @@ def _which_model(draw: Numbers) -> Question:
             ),
             Mistake(
                 "a fixed flow taken for a fixed population",
-                "Recruits are measured, then given kit. Exactly eight come each hour, however "
-                "many are still inside.",
+                "Recruits are measured, then given kit. Exactly eight of them come each hour, "
+                "however many are still inside.",
                 "Here the flow is given and the number present varies. A closed network is the "
                 "other way round.",
             ),
         ],
-        hints=["Count the customers inside at several moments. Where is the count always equal?"],
+        hints=["For each, ask what lets a new customer in, and what happens when one leaves."],
     )
 
 
@@ -216,10 +216,11 @@ def _pair(draw: Numbers) -> Question:
     m, d, z = sp.symbols("m d z", positive=True)
     alone = m * d + z
     return Formula(
-        text="""Two athletes train on a circuit. Each uses $m$ different machines in turn, for an
-        exponential time with mean $d$ on each, and then jogs for a mean time $z$ before starting
-        again. A machine takes one athlete at a time, and the track has room for both. Find the
-        long-run number of circuits that the two together complete per unit of time.""",
+        text="""Two athletes train on a circuit. They share the same $m$ machines. An athlete uses
+        them in turn, for an exponential time with mean $d$ on each, and then jogs for a mean time
+        $z$ before starting again. A machine takes one athlete at a time, and the track has room for
+        both. Find the long-run number of circuits that the two together complete per unit of
+        time.""",
         answer=2 * alone / (alone**2 + m * d**2),
         ranges={m: (2, 6), d: (1, 3), z: (4, 9)},
         mistakes=[
@@ -402,7 +403,7 @@ def _routes(draw: Numbers) -> Question:
     usable = 60 * percent / 100
     return Number(
         text=f"""A bindery has one gluer, who takes {glue} minutes a visit on average, and one
-        press, which takes {press} minutes. A paperback's route is glue, press.
+        press, which takes {press:g} minutes a visit. A paperback's route is glue, press.
         A hardback's is press, glue, press, drying shelf, press. The shelf has room for all.
         Orders for paperbacks come at {soft} an hour.
         Neither station may be busy more than {percent}% of the time. What is the highest rate of

@@ -102,7 +102,7 @@ def _top_rate(draw: Numbers) -> Question:
     rate, error = total / hours, 1 / math.sqrt(total)
     averaged = fmean(60 * count / spell for count, spell in zip(counts, minutes, strict=True))
     return Number(
-        text=f"""You count the cars that come to a tyre pump, in three spells fixed beforehand.
+        text=f"""You count the cars that come to a bottle bank, in three spells fixed beforehand.
 
         {_table({"Spell": range(1, 4), "Minutes watched": minutes, "Cars": counts})}
 
@@ -311,7 +311,7 @@ def _flaw(draw: Numbers) -> Question:
             ),
             Mistake(
                 "a p-value taken for the chance of a model",
-                f"The p-value means that the times have only a {p:.0%} chance of being gamma.",
+                f"The p-value means that the chance of the times being gamma is only {p:.0%}.",
                 "A p-value is the chance of a distance so large if the curve were true. It is not "
                 "the chance that the curve is true.",
             ),
