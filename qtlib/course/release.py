@@ -60,7 +60,7 @@ def student_version(path: Path) -> Any:
         if cell.cell_type == "markdown":  # sources live one folder deeper
             cell.source = cell.source.replace("](../../", "](../")
         elif _KEEP_OUTPUT in cell.metadata.get("tags", ()):
-            cell.outputs = original.outputs
+            cell.outputs, cell.execution_count = original.outputs, original.execution_count
         else:  # the working comes first, and then the answer
             cell.source = _ANSWER_ABOVE_STUB.sub(r"\2\n\1", cell.source)
     return preprocessors.ComputeChecksums().preprocess(notebook, {})[0]

@@ -15,6 +15,9 @@ _GREEK = {
     "theta": "θ",
     "sigma": "σ",
     "gamma": "γ",
+    "beta": "β",
+    "varphi": "φ",
+    "Phi": "Φ",
     "oo": "∞",
 }
 _ACCENTS = {"hat": "\u0302", "bar": "\u0304"}
@@ -67,6 +70,9 @@ def latex(expression: Any) -> str:
 def text(expression: Any) -> str:
     plain = _Text().doprint(expression).replace("**", "^").replace("^*", "∗").replace("*", "·")
     plain = re.sub(r"\\(hat|bar) ?\{?(\\?[A-Za-z]+)", lambda m: m[2] + _ACCENTS[m[1]], plain)
-    plain = re.sub(r"\\(?:text|mathrm|operatorname|[,;! ])|\\(?=[a-z])", "", plain)  # TeX in names
+    plain = plain.replace("\\mid", "|")  # symbols' names may hold TeX
+    plain = re.sub(r"\\(?:text|mathrm|operatorname|[,;! ])|\\(?=[A-Za-z])", "", plain)
+    plain = re.sub(r"_\{([^{}]*[+-][^{}]*)\}", r"[\1]", plain)  # p[n + 1], not p_n + 1
     plain = re.sub(r"[A-Za-z]+", lambda word: _GREEK.get(word[0], word[0]), plain)
-    return re.sub(r"_(?=\{?[q0-9])|[{}]", "", plain)
+    plain = re.sub(r"_(?=\{?[q0-9])|[{}]", "", plain)
+    return re.sub(r"(?<=[\w)])  (?=\w)", " ", plain)

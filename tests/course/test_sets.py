@@ -161,4 +161,5 @@ def test_a_released_version_never_changes(name, version):
 
 
 def test_no_released_version_has_been_removed():
-    assert {path.stem for path in RELEASED.glob("*.json")} <= {f"set{n}_v{v}" for n, v in VERSIONS}
+    recorded = {path.stem for path in RELEASED.glob("set*.json")}
+    assert recorded == {f"set{name}_v{version}" for name, version in VERSIONS}
