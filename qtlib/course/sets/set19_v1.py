@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import lru_cache
 
 import sympy as sp
 
@@ -19,6 +20,7 @@ from qtlib.symbolic import lam, mu
 SET = ExerciseSet("19", version=1, title="General arrivals")
 
 
+@lru_cache(maxsize=1024)  # the key and each mistake ask for the same queues
 def _timetabled(gap: float, mean: float, stages: int = 1, servers: int = 1) -> qt.Solution:
     service = qt.Exponential(mean=mean) if stages == 1 else qt.Erlang(stages, mean=mean)
     return qt.solve(qt.Queue(arrivals=qt.Deterministic(gap), service=service, servers=servers))

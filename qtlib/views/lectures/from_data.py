@@ -24,9 +24,9 @@ __all__ = ["fortnights", "margins", "p_values", "pharmacy", "rates"]
 _DAY = 1440
 _OPENS, _CLOSES = 9, 17
 _PROMISE = 0.1
-_EXPLORED_DAYS = 50
+_EXPLORED_DAYS = 30
 # The lecture's estimates, rounded, so that the explorer needs no file.
-_PER_HOUR = np.array([11.6, 22, 30.3, 34.3, 17.6, 13.3, 11.5, 9.9])
+_PER_HOUR = np.array([11.6, 22, 30.3, 34.3, 17.6, 13.3, 11.5, 8.8])
 _SERVICE_MEAN, _SERVICE_SD, _PATIENCE = 3.89, 2.75, 125
 
 

@@ -210,4 +210,4 @@ def store() -> Explorer:
         "sent_back": qt.Slider(0, 30, value=0, label="% sent back to the clerks"),
     }
     alt = "Left, how busy the clerks and the cashier are. Right, a shopper's time at each station."
-    return Explorer(draw, controls, alt=alt, panels=2, height=2.8, width_ratios=[1, 2])
+    return Explorer(draw, controls, alt=alt, panels=2, height=2.5, width_ratios=[1, 2])
