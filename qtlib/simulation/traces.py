@@ -155,7 +155,7 @@ class Trace(ShownAsTables):
         columns["departure"] = np.where(gone, records.departure, np.nan)
         columns["wait"], columns["service"] = np.full((2, len(self)), np.nan)
         columns["wait"][gone], columns["service"][gone] = self.waits, self.service_times
-        if self._served_by.any():
+        if self._served_by.any() or self._servers not in (None, np.inf):
             columns["server"] = np.where(self._served_by > 0, self._served_by, np.nan)
         columns["outcome"] = np.array(OUTCOMES, object)[outcome]
         return columns

@@ -48,6 +48,13 @@ def test_any_mix_of_features_keeps_the_books(names, data):
             assert (own.start.to_numpy()[1:] >= own.departure.to_numpy()[:-1]).all()
 
 
+def test_a_table_keeps_its_columns_when_nobody_is_served():
+    deserted = mmc(1, 2, patience=qt.Deterministic(0), vacations=qt.Vacations(exp(1), threshold=3))
+    frame = qt.trace(deserted, 5, seed=1).to_frame()
+    assert list(frame) == list(qt.trace(mmc(1, 2), 5, seed=1).to_frame())
+    assert frame.server.isna().all()
+
+
 def test_the_physicians_morning():
     path = qt.replay([0, 10, 20, 30, 40], [9, 12, 9, 9, 9])
     assert path.waits.tolist() == [0, 0, 2, 1, 0]
