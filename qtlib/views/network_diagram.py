@@ -84,43 +84,43 @@ def draw(network: Network, ax: Axes | None, alt: str) -> Axes:
 
     final = max(column.values())
     reach = max(y for _, y in place.values()) + _HALF_HEIGHT
-    detours = [abs(column[b] - column[a]) for a, b in links if column[b] != column[a] + 1]
-    crowded = detours or any(column[n] for n in ways_in) or any(column[n] < final for n in ways_out)
-    margin = 0.8 + 0.15 * max(detours, default=0) if crowded else 0.15
+    arcs = {ends: _link(place[ends[0]], place[ends[1]]) for ends in links}
+    doors_on_top = any(column[n] for n in ways_in) or any(column[n] < final for n in ways_out)
+    top, bottom = reach + (0.7 if doors_on_top else 0.15), -reach - 0.15
+    for (x0, y0), (x1, y1), bend in arcs.values():
+        if bend:  # leave room for the arc's crest, and for its label
+            crest = (y0 + y1 + bend * (x1 - x0)) / 2
+            top, bottom = max(top, crest + 0.3), min(bottom, crest - 0.3)
     side = _HALF_WIDTH + (0.9 if ways_in else 0.2)
     scale = scale_for(final * _COLUMN + 2 * side)
     size = 11.5 * max(scale, 0.6)
-    ax = axes_for(ax, alt, 2 * (reach + margin) * scale + 0.15)
-    blank(ax, (-side, final * _COLUMN + side), (-reach - margin, reach + margin))
+    ax = axes_for(ax, alt, (top - bottom) * scale + 0.15)
+    blank(ax, (-side, final * _COLUMN + side), (bottom, top))
 
     tag = partial(sketching.tag, ax, size=size)
 
     for name, (x, y) in place.items():
         _station(ax, network, name, (x, y), size)
-        if name in ways_in:
-            ends = ((x - side + 0.05, y), (x - _HALF_WIDTH, y))
-            if column[name]:
-                ends = ((x - 0.95, y + _HALF_HEIGHT + 0.5), (x - 0.55, y + _HALF_HEIGHT))
-            middle = arrow(ax, *ends, colour=GREEN)
-            tag(
-                (middle[0] - 0.4 * bool(column[name]), middle[1] + 0.2 * (not column[name])),
-                ways_in[name],
-                colour=GREEN,
-            )
-        if name in ways_out:
-            ends = ((x + _HALF_WIDTH, y), (x + side - 0.05, y))
-            if column[name] < final:
-                ends = ((x + 0.55, y - _HALF_HEIGHT), (x + 0.95, y - _HALF_HEIGHT - 0.4))
-            middle = arrow(ax, *ends, colour=GREY)
-            inner = column[name] < final
-            tag(
-                (middle[0] + 0.45 * inner, middle[1] + (-0.1 if inner else 0.2)),
-                ways_out[name],
-                colour=GREY,
-            )
+        # The first and last columns have their doors at the side, and the others on top.
+        for words, sign, at_side, colour in (
+            (ways_in.get(name), -1, column[name] == 0, GREEN),
+            (ways_out.get(name), 1, column[name] == final, GREY),
+        ):
+            if words is None:
+                continue
+            if at_side:
+                near, far = (x + sign * _HALF_WIDTH, y), (x + sign * (side - 0.05), y)
+                above = (near[0] + far[0]) / 2, y + 0.2
+            else:
+                near = x + sign * 0.6, y + _HALF_HEIGHT
+                far = x + sign * 0.8, y + _HALF_HEIGHT + 0.3
+                above = far[0], far[1] + 0.14 * (1 + words.count("\n"))
+            start, end = (near, far) if sign > 0 else (far, near)
+            arrow(ax, start, end, colour=colour)
+            tag(above, words, colour=colour)
     for (source, target), words in links.items():
         colour = INK if column[target] > column[source] else RED
-        tag(arrow(ax, *_link(place[source], place[target]), colour=colour), words, colour=colour)
+        tag(arrow(ax, *arcs[source, target], colour=colour), words, colour=colour)
     return ax
 
 
@@ -134,8 +134,11 @@ def _link(source: Point, target: Point) -> tuple[Point, Point, float]:
         return (x0 + _HALF_WIDTH, y0 + slope), (x1 - _HALF_WIDTH, y1 - slope), 0
     over = x1 > x0 or y0 > 0
     edge = _HALF_HEIGHT if over else -_HALF_HEIGHT
-    bend = (0.7 + 0.3 * abs(x1 - x0) / _COLUMN) / abs(x1 - x0)
-    return (x0, y0 + edge), (x1, y1 + edge), -bend if over and x1 < x0 else bend
+    span = abs(x1 - x0) / _COLUMN
+    # Shorter arcs are shallower and end further in, so that they nest and do not cross.
+    inset = max(0.8 - 0.35 * span, -0.55) * (1 if x1 > x0 else -1)
+    bend = (0.2 + 0.6 * span) / abs(x1 - x0 - 2 * inset)
+    return (x0 + inset, y0 + edge), (x1 - inset, y1 + edge), -bend if over and x1 < x0 else bend
 
 
 def _station(ax: Axes, network: Network, name: str, at: Point, size: float) -> None:

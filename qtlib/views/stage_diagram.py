@@ -23,17 +23,19 @@ def draw(times: PhaseType, ax: Axes | None, alt: str) -> Axes:
     side_by_side = not onward.any() and count > 1
     if side_by_side:
         places = [(1.9, 0.8 * ((count - 1) / 2 - i)) for i in range(count)]
-        end, top = 3.8, places[0][1] + 0.45
+        end = 3.8
+        top = depth = places[0][1] + 0.45
     else:
         places = [((i + 1) * _SPACING, 0.0) for i in range(count)]
-        plain = times.initial[0] == 1 and not leaving[:-1].any() and not np.tril(onward).any()
-        end, top = (count + 1) * _SPACING, 0.5 if plain else 1.25
+        end = (count + 1) * _SPACING
+        arcs_above = times.initial[0] < 1 or np.tril(onward).any() or np.triu(onward, 2).any()
+        top, depth = 1.25 if arcs_above else 0.5, 1.25 if leaving[:-1].any() else 0.5
     skips = 1 - times.initial.sum() > SUM_TOLERANCE
     top += 0.4 * (skips and side_by_side)
     scale = scale_for(end + 1.2)
     size = 12 * max(scale, 0.7)
-    ax = axes_for(ax, alt, 2 * top * scale + 0.2)
-    blank(ax, (-0.6, end + 0.6), (-top, top))
+    ax = axes_for(ax, alt, (top + depth) * scale + 0.2)
+    blank(ax, (-0.6, end + 0.6), (-depth, top))
     label(ax, (-0.08, 0), "start", size, ha="right")
     label(ax, (end + 0.08, 0), "end", size, ha="left")
 

@@ -12,6 +12,7 @@
       --jp-ui-font-size1: 18px;
       --jp-widgets-font-size: 19px;
       --jp-widgets-inline-height: 32px;
+      --jp-widgets-slider-handle-background-color: var(--jp-brand-color1);
     }
     .jp-Deck .jp-Cell.jp-deck-mod-onscreen { padding: 4px 60px 4px 0; }
     .jp-Deck .jp-Collapser, .jp-Deck .jp-collapseHeadingButton { display: none; }
@@ -20,6 +21,7 @@
     .jp-Deck .jp-RenderedHTMLCommon table { font-size: 18px; margin-bottom: 0.4em; }
     .jp-Deck .jp-RenderedHTMLCommon :is(td, th) { padding: 0.25em 0.6em; }
     .jp-Deck mjx-container[display="true"] { margin: 0.5em 0 !important; }
+    .jp-Deck mjx-container:not([display="true"]) { display: inline-block; }
     .jp-Deck .cm-content { white-space: pre-wrap !important; flex-shrink: 1 !important; }
     .jp-Deck .jp-RenderedImage img { width: 900px; }
     .jp-Deck :is(.widget-image, .widget-html) { width: 900px !important; }
