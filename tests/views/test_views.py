@@ -14,6 +14,14 @@ def words(ax):
     return [text.get_text() for text in ax.texts]
 
 
+def test_a_networks_return_arrows_nest_inside_the_picture():
+    routing = {"a": {"b": 1}, "b": {"c": 1}, "c": {"d": 1}, "d": {"a": 0.5, "b": 0.3, "c": 0.2}}
+    stations = {name: station(1) for name in routing}
+    ax = qt.diagram(qt.Network(stations=stations, routing=routing, population=2))
+    height = {text.get_text(): text.get_position()[1] for text in ax.texts}
+    assert ax.get_ylim()[0] < height["0.5"] < height["0.3"] < height["0.2"] < height["a"]
+
+
 def test_a_state_diagram_carries_the_rates():
     labels = words(qt.diagram(mmc(1, 1, 2, population=3)))
     assert labels[:-1] == ["0", "1", "2", "3", "3λ", "μ", "2λ", "2μ", "λ", "2μ"]

@@ -38,8 +38,8 @@ def _when_to_look(draw: Numbers) -> Question:
             Mistake(
                 "the clock taken to erase the memory",
                 "Every five minutes, by the clock.",
-                "If the count has not fallen for five looks, the job in hand is nearly done. So "
-                "the past tells you something that the present count does not.",
+                "If the count was 0 at the last look and is 1 now, the job is too new to end by "
+                "the next. So the past tells you something that the present count does not.",
             ),
             Mistake(
                 "service taken to have no memory",

@@ -226,8 +226,8 @@ def _holding_on(draw: Numbers) -> Question:
             Mistake(
                 "only those who gave up counted",
                 lasts(fmean(gone)),
-                "That fits the three least patient. Each of the six was also willing to wait, for "
-                "at least the time shown.",
+                "That uses only the three who walked away. Each of the six was also willing to "
+                "wait, for at least the time shown.",
             ),
             Mistake(
                 "a wait taken for a patience",

@@ -12,7 +12,6 @@
       --jp-ui-font-size1: 18px;
       --jp-widgets-font-size: 19px;
       --jp-widgets-inline-height: 32px;
-      --jp-widgets-slider-handle-background-color: var(--jp-brand-color1);
     }
     .jp-Deck .jp-Cell.jp-deck-mod-onscreen { padding: 4px 60px 4px 0; }
     .jp-Deck .jp-Collapser, .jp-Deck .jp-collapseHeadingButton { display: none; }
@@ -26,6 +25,7 @@
     .jp-Deck .jp-RenderedImage img { width: 900px; }
     .jp-Deck :is(.widget-image, .widget-html) { width: 900px !important; }
     .jp-Deck .widget-slider { max-width: 900px !important; }
+    .jp-Deck .noUi-handle { background: var(--jp-brand-color1) !important; }
     .jp-Deck .widget-label { width: 340px !important; }
     .jp-Deck .widget-button { font-size: 19px; height: 40px; }
   `;
