@@ -1,6 +1,8 @@
 """Simulated submissions of exercise set 05."""
 
 import json
+import os
+import sysconfig
 from pathlib import Path
 
 from qtlib.course import exercise_set
@@ -9,6 +11,8 @@ from qtlib.course.questions.choice import Choice
 ROOT = Path(__file__).parents[1]
 BLANK = ROOT / "exercises" / "05_mm1.ipynb"
 POSSIBLE = 12
+# nbgrader runs `alembic` by name, so it needs the PATH of an activated environment.
+ACTIVATED = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
 
 PERCENTILE = """
 def wait_percentile(arrival_rate, service_rate, p):

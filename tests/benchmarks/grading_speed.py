@@ -12,14 +12,15 @@ import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from handing_in import BLANK, Work
+from handing_in import ACTIVATED, BLANK, Work
 
 COUNT = 50
 
 
 def timed(folder, *arguments):
     started = time.perf_counter()
-    subprocess.run([sys.executable, "-m", *arguments], cwd=folder, check=True, capture_output=True)
+    command = [sys.executable, "-m", *arguments]
+    subprocess.run(command, cwd=folder, env=ACTIVATED, check=True, capture_output=True)
     return (time.perf_counter() - started) / COUNT
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from handing_in import BLANK, PERCENTILE, POSSIBLE, ROOT, Work
+from handing_in import ACTIVATED, BLANK, PERCENTILE, POSSIBLE, ROOT, Work
 
 from qtlib.course import exercise_set
 from qtlib.course.cli import main
@@ -247,6 +247,7 @@ def test_the_sources_work_in_a_plain_nbgrader_course(tmp_path):
         done = subprocess.run(
             [sys.executable, "-m", "nbgrader", *arguments],
             cwd=tmp_path,
+            env=ACTIVATED,
             capture_output=True,
             text=True,
         )
